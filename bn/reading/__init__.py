@@ -1,0 +1,1 @@
+"""Reading what people type and save: labels, numbers, sheets, CSV files and whole tables."""

@@ -1,0 +1,181 @@
+"""A user's table once it is loaded: columns by field, turned into values on request."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bn.errors import Faults, InputError, Place
+from bn.reading.cells import column_letter, is_blank, shown, text_of
+from bn.reading.header import Schema
+from bn.reading.numbers import AmbiguousNumberError, Mark, marks_shown, number_of
+
+MAX_FAULTS_PER_COLUMN = 100
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Column:
+    """Row `i` holds `values[codes[i]]`, so that each distinct cell is parsed only once."""
+
+    codes: NDArray[np.intp]
+    values: Sequence[object] | NDArray[Any]
+
+    @classmethod
+    def of(cls, cells: Sequence[object]) -> Column:
+        # The type is part of the key because True == 1.
+        keys: Sequence[Any] = cells
+        mixed = bool(set(map(type, cells)) - {str, type(None)})
+        if mixed:
+            keys = [(type(cell), cell) for cell in cells]
+        code_of = {key: code for code, key in enumerate(dict.fromkeys(keys))}
+        codes = np.fromiter(map(code_of.__getitem__, keys), np.intp, len(keys))
+        return cls(codes, [key[1] for key in code_of] if mixed else list(code_of))
+
+    @cached_property
+    def cells(self) -> Sequence[object]:
+        """The distinct values as Python objects, with None for a blank."""
+        if isinstance(self.values, np.ndarray):
+            return [None if math.isnan(value) else value for value in self.values.tolist()]
+        return self.values
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows under a header.
+
+    The methods that parse add what is wrong to `faults`, so a reader calls them for every
+    column and then `faults.raise_any()` before it uses a value.
+    """
+
+    schema: Schema
+    place: Place
+    headers: tuple[str, ...]
+    fields: dict[str, int]
+    row_numbers: NDArray[np.intp]
+    column_at: Callable[[int], Column]
+    faults: Faults
+    stated_mark: Mark | None = None
+    separator: str = ""
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def __contains__(self, field: str) -> bool:
+        return field in self.fields
+
+    def column(self, field: str) -> Column:
+        """An absent column is a column of blanks."""
+        if field not in self.fields:
+            return Column(np.zeros(len(self), np.intp), [None])
+        return self.column_at(self.fields[field])
+
+    def place_of(self, index: int, field: str = "") -> Place:
+        row = int(self.row_numbers[index])
+        if field not in self.fields:
+            return self.place.at(row=row, column=field)
+        column = self.fields[field]
+        cell = f"{column_letter(column)}{row}" if self.place.sheet else ""
+        return self.place.at(row=row, column=self.headers[column], cell=cell)
+
+    def fault(self, index: int, field: str, problem: str) -> None:
+        self.faults.add(problem, self.place_of(index, field))
+
+    def refuse(self, wrong: NDArray[np.bool_], field: str, expected: str) -> None:
+        """Add a fault for each row where `wrong` holds."""
+        column = self.column(field)
+        for index in np.flatnonzero(wrong)[:MAX_FAULTS_PER_COLUMN]:
+            cell = column.cells[column.codes[index]]
+            self.fault(int(index), field, f"found {shown(cell)}; expected {expected}")
+
+    @cached_property
+    def mark(self) -> Mark | None:
+        """The decimal mark: the stated one, or the only one that the file's numbers prove."""
+        if self.stated_mark:
+            return self.stated_mark
+        proven: set[Mark] = set()
+        for field in self.schema.fields:
+            if field.numeric and field.name in self:
+                values = self.column(field.name).values
+                if not isinstance(values, np.ndarray):
+                    proven |= marks_shown((v for v in values if isinstance(v, str)), field.unit)
+        return proven.pop() if len(proven) == 1 else None
+
+    def parse(
+        self, field: str, convert: Callable[[object], T], fallback: T
+    ) -> tuple[NDArray[np.intp], list[T]]:
+        """Each row's code and each code's value. A cell that fails gets `fallback`."""
+        column = self.column(field)
+        values: list[T] = []
+        failed = 0
+        for code, cell in enumerate(column.cells):
+            try:
+                values.append(convert(cell) if failed < MAX_FAULTS_PER_COLUMN else fallback)
+            except InputError as error:
+                values.append(fallback)
+                failed += self._report(field, np.flatnonzero(column.codes == code), error)
+        return column.codes, values
+
+    def _report(self, field: str, indexes: NDArray[np.intp], error: InputError) -> bool:
+        if not len(indexes):
+            return False
+        problem = "; ".join(fault.problem for fault in error.faults)
+        if isinstance(error, AmbiguousNumberError):
+            problem += ", or state the decimal mark with --decimal point or --decimal comma"
+        if len(indexes) > 1:
+            others = ", ".join(str(row) for row in self.row_numbers[indexes[1:6]])
+            more = f" and {len(indexes) - 6:,} more" if len(indexes) > 6 else ""
+            problem += f" (also row {others}{more})"
+        self.fault(int(indexes[0]), field, problem)
+        return True
+
+    def each(self, field: str, convert: Callable[[object], T], fallback: T) -> list[T]:
+        codes, values = self.parse(field, convert, fallback)
+        return [values[code] for code in codes.tolist()]
+
+    def texts(self, field: str, default: str | None = None) -> list[str]:
+        """A blank cell gives `default`, and is a fault if there is none."""
+
+        def convert(cell: object) -> str:
+            if not is_blank(cell):
+                return text_of(cell)
+            if default is None:
+                raise InputError(f"found a blank cell; expected the {field}")
+            return default
+
+        return self.each(field, convert, "")
+
+    def numbers(
+        self,
+        field: str,
+        default: float | None = None,
+        minimum: float = 0,
+        maximum: float = math.inf,
+    ) -> NDArray[np.float64]:
+        """Finite numbers within the bounds. A blank gives `default`, or a fault if None."""
+        unit = next(f.unit for f in self.schema.fields if f.name == field)
+        column = self.column(field)
+        if isinstance(column.values, np.ndarray):
+            values = column.values.astype(float)
+            if np.all(np.isfinite(values) & (values >= minimum) & (values <= maximum)):
+                return values[column.codes]
+
+        def convert(cell: object) -> float:
+            if default is not None and is_blank(cell):
+                return default
+            value = number_of(cell, unit, self.mark if isinstance(cell, str) else None)
+            if value < minimum:
+                raise InputError(f"found {shown(cell)}; expected at least {minimum:.12g}")
+            if value > maximum:
+                raise InputError(f"found {shown(cell)}; expected at most {maximum:.12g}")
+            return value
+
+        codes, parsed = self.parse(field, convert, math.nan)
+        return np.array(parsed, float)[codes]

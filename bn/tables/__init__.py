@@ -1,0 +1,1 @@
+"""From the workbooks and overlays to checked tables, and back to text."""
