@@ -1,0 +1,1 @@
+"""Enumerates every combination of the inputs and writes the database."""

@@ -1,0 +1,158 @@
+"""Writing the database on all cores, and checking it against pgmpy before it goes into use."""
+
+from __future__ import annotations
+
+import datetime
+import hashlib
+import os
+import random
+import re
+import threading
+import uuid
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from bn.database import manifest
+from bn.database.factors import factors_to_parquet
+from bn.database.manifest import Manifest, StoredFile
+from bn.database.reader import Database
+from bn.database.verify import compare_rows, reference_rows
+from bn.errors import InputError
+from bn.model import Model, load_model
+from build_db.parts import Blocks, combinations_parquet, results_parquet
+from build_db.staging import staged
+
+DEFAULT_FOLDER = Path("data", "db")
+MAX_COMBINATIONS = 200_000_000
+SPOT_CHECKS_PER_SUBSTANCE = 2
+# Each worker holds one block of at most 80 MB.
+MAX_WORKERS = 16
+
+Progress = Callable[[int, int], None]
+
+
+def build(
+    path: str | os.PathLike[str] = DEFAULT_FOLDER,
+    *,
+    model: Model | None = None,
+    substances: Iterable[str | int] | None = None,
+    progress: Progress | None = None,
+) -> Database:
+    """Write every combination for the substances (by default all), and open the result.
+
+    An earlier database at `path` is replaced only once the new one has passed its check.
+    `progress` is called with the rows written and the rows in all.
+    """
+    model = load_model() if model is None else model.model()
+    if model.catalog.combinations > MAX_COMBINATIONS:
+        raise InputError(
+            f"the inputs have {model.catalog.combinations:,} combinations; the limit for a "
+            f"database is {MAX_COMBINATIONS:,}. Queries work without one"
+        )
+    names = [substances] if isinstance(substances, str | int) else list(substances or ())
+    chosen = {model.substance_name(name) for name in names}
+    wanted = tuple(name for name in model.substances if name in chosen or not chosen)
+    folder = Path(path).resolve()
+    sources = [*model.tables.files.values(), *(file.content for file in model.tables.overlays)]
+    with staged(folder, sources) as new:
+        _Build(new, model, wanted, progress).run()
+    return Database(folder)
+
+
+def _cores() -> int:
+    allowed = getattr(os, "sched_getaffinity", None)
+    return len(allowed(0)) if allowed else os.cpu_count() or 1
+
+
+class _Build:
+    def __init__(
+        self, folder: Path, model: Model, substances: tuple[str, ...], progress: Progress | None
+    ) -> None:
+        self._folder, self._model, self._substances = folder, model, substances
+        self._progress = progress
+        self._blocks = Blocks.of(model.catalog)
+        self._compiled = {substance: model.compiled(substance) for substance in substances}
+        self._written = 0
+        self._counting = threading.Lock()
+        self._stop = threading.Event()
+
+    def run(self) -> None:
+        files = [
+            *self._copy_sources(),
+            self._store(manifest.FACTORS, factors_to_parquet(self._compiled)),
+        ]
+        # pyarrow and NumPy release the interpreter's lock, so threads fill the cores. BLAS
+        # threads on top of them would only spin.
+        with threadpool_limits(1, "blas"), ThreadPoolExecutor(min(_cores(), MAX_WORKERS)) as pool:
+            try:
+                tasks = [pool.submit(self._write_combinations)]
+                tasks += [
+                    pool.submit(self._write_part, substance, number, starts)
+                    for substance in self._substances
+                    for number, starts in enumerate(self._blocks.parts())
+                ]
+                reference = reference_rows(
+                    self._model, self._substances, SPOT_CHECKS_PER_SUBSTANCE, random.getrandbits(32)
+                )
+                files += [task.result() for task in tasks]
+            finally:
+                self._stop.set()
+                pool.shutdown(cancel_futures=True)
+        created = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+        listing = Manifest(
+            uuid.uuid4().hex,
+            created,
+            version("railrisk"),
+            self._substances,
+            tuple(files),
+            self._model.catalog,
+        )
+        self._store(manifest.MANIFEST, listing.to_bytes())
+        compare_rows(Database(self._folder), reference)
+
+    def _store(self, name: str, content: Any, **details: Any) -> StoredFile:
+        path = self._folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        return StoredFile(name, len(content), hashlib.sha256(content).hexdigest(), **details)
+
+    def _copy_sources(self) -> Iterator[StoredFile]:
+        tables = self._model.tables
+        for name, content in tables.files.items():
+            yield self._store(f"{manifest.TABLES}/{name}", content)
+        for number, overlay in enumerate(tables.overlays, start=1):
+            name = re.sub(r"[^\w.-]", "_", Path(overlay.name).name, flags=re.ASCII)[-60:]
+            path = f"{manifest.OVERLAYS}/{number:02}-{name}"
+            yield self._store(path, overlay.content, sheet=overlay.sheet)
+
+    def _done(self, rows: int) -> None:
+        if self._stop.is_set():
+            raise CancelledError
+        with self._counting:
+            self._written += rows
+            if self._progress:
+                self._progress(
+                    self._written, self._model.catalog.combinations * len(self._substances)
+                )
+
+    def _write_combinations(self) -> StoredFile:
+        content = combinations_parquet(self._blocks, self._done)
+        return self._store(
+            manifest.COMBINATIONS, content, first=1, rows=self._model.catalog.combinations
+        )
+
+    def _write_part(self, substance: str, number: int, starts: range) -> StoredFile:
+        content = results_parquet(self._blocks, starts, self._compiled[substance], self._done)
+        # With the fingerprint in the name, a program that listed the old files reads no new one.
+        part = f"part-{self._model.fingerprint}-{number:04}.parquet"
+        name = f"{manifest.RESULTS}/substance={substance}/{part}"
+        rows = len(starts) * self._blocks.rows
+        return self._store(name, content, substance=substance, first=starts[0], rows=rows)

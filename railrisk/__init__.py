@@ -1,0 +1,49 @@
+"""How often dangerous goods are released on a railway, and what follows.
+
+>>> import railrisk
+>>> railrisk.query("petrol", local_speed=80, local_switches=1).total["release"]
+"""
+
+from typing import TYPE_CHECKING
+
+from bn.errors import CheckError, DatabaseError, InputError, RailriskError, RailriskWarning
+from bn.exports import on_first_use
+
+if TYPE_CHECKING:
+    from bn import Database, Model, Rates, load_model, open_database
+    from bn.database.verify import verify
+    from bn.validation.report import validate
+    from build_db.builder import build
+    from railrisk.point import query
+else:
+    __getattr__ = on_first_use(
+        __name__,
+        {
+            "bn": ("Database", "Model", "Rates", "load_model", "open_database"),
+            "bn.database.verify": ("verify",),
+            "bn.validation.report": ("validate",),
+            "build_db.builder": ("build",),
+            "railrisk.point": ("query",),
+        },
+    )
+
+__all__ = [
+    "CheckError",
+    "Database",
+    "DatabaseError",
+    "InputError",
+    "Model",
+    "RailriskError",
+    "RailriskWarning",
+    "Rates",
+    "build",
+    "load_model",
+    "open_database",
+    "query",
+    "validate",
+    "verify",
+]
+
+
+def __dir__() -> list[str]:
+    return __all__
