@@ -12,8 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bn.contraction import RESULT_AXIS, Axes, Factor, check_size, subscripts
+from bn.contraction import RESULT_AXIS, Factor
 from bn.probability import Array
+from bn.products import Axes, check_size, subscripts
 
 MAX_FACTOR_ENTRIES = 20_000
 _FIRE_SOURCE_PREFIX = "fire_source:"

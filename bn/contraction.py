@@ -5,24 +5,20 @@ Only sums and products of non-negative numbers occur, so a rate of 1e-16 keeps a
 
 from __future__ import annotations
 
-import math
-import string
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from typing import Any, TypeAlias
+from functools import cached_property
+from typing import Any
 
 import numpy as np
-import opt_einsum
 
-from bn.errors import InputError
 from bn.evidence import Choice
 from bn.probability import Array
+from bn.products import Axes, Program, program_for
 
 RESULT_AXIS = "#result"
-MAX_INTERMEDIATE_ENTRIES = 100_000_000
 
-Axes: TypeAlias = tuple[str, ...]
 _ALL = slice(None)
 
 
@@ -34,64 +30,20 @@ class Factor:
     values: Array
 
 
-def check_size(entries: int) -> None:
-    if entries > MAX_INTERMEDIATE_ENTRIES:
-        raise InputError(
-            f"the network's nodes are too densely linked: computing it takes a table of "
-            f"{entries:,} entries, and the limit is {MAX_INTERMEDIATE_ENTRIES:,}"
-        )
+@dataclass(frozen=True, eq=False)
+class _Folding:
+    """A factor laid out so that summing over each input in turn is one vector-matrix product."""
 
+    flat: Array
+    positions: list[int]
+    shape_left: tuple[int, ...]
 
-def subscripts(terms: Sequence[Axes], output: Axes) -> str:
-    """The einsum expression for a product of terms."""
-    names = dict.fromkeys(axis for term in terms for axis in term)
-    letters = dict(zip(names, string.ascii_letters, strict=False))
-    spelt = ["".join(letters[axis] for axis in term) for term in (*terms, output)]
-    return ",".join(spelt[:-1]) + "->" + spelt[-1]
-
-
-class Program:
-    """A product of arrays, summed down to `output`, in an order that is found once."""
-
-    def __init__(self, terms: Sequence[Axes], output: Axes, sizes: Mapping[str, int]) -> None:
-        symbol = {axis: opt_einsum.get_symbol(i) for i, axis in enumerate(sizes)}
-        spelt = ["".join(symbol[axis] for axis in term) for term in (*terms, output)]
-        shapes: list[Any] = [tuple(sizes[axis] for axis in term) for term in terms]
-        path, _ = opt_einsum.contract_path(
-            ",".join(spelt[:-1]) + "->" + spelt[-1],
-            *shapes,
-            shapes=True,
-            optimize="optimal" if len(terms) < 6 else "greedy",
-        )
-        self._steps: list[tuple[list[int], str]] = []
-        left = list(terms)
-        for step in path:
-            positions = sorted(step, reverse=True)
-            taken = [left.pop(position) for position in positions]
-            needed = set(output).union(*left)
-            present = dict.fromkeys(a for term in taken for a in term if a in needed)
-            # In the output's order from early on, while transposing is still cheap.
-            kept = (*(a for a in present if a not in output), *(a for a in output if a in present))
-            check_size(math.prod(sizes[axis] for axis in kept))
-            self._steps.append((positions, subscripts(taken, kept if left else output)))
-            left.append(kept)
-
-    def run(self, arrays: list[Array], *, large: bool = False) -> Array:
-        """Consumes `arrays`. With `large`, each step may pay for setting up a matrix product."""
-        for positions, expression in self._steps:
-            operands = [arrays.pop(position) for position in positions]
-            if large:
-                arrays.append(np.einsum(expression, *operands, optimize=True, order="C"))
-            else:
-                arrays.append(np.einsum(expression, *operands))
-        return arrays[0]
-
-
-@lru_cache(maxsize=1024)
-def program_for(
-    terms: tuple[Axes, ...], output: Axes, sizes: tuple[tuple[str, int], ...]
-) -> Program:
-    return Program(terms, output, dict(sizes))
+    def apply(self, weights: Sequence[Array]) -> Array:
+        values = self.flat
+        for position in self.positions:
+            weight = weights[position]
+            values = weight.dot(values.reshape(len(weight), -1))
+        return values.reshape(self.shape_left)
 
 
 class Contraction:
@@ -111,10 +63,9 @@ class Contraction:
 
     @cached_property
     def possible(self) -> list[int]:
-        """The results that are above 0 in some combination, found by counting the ways to each."""
-        arrays = [(factor.values > 0).astype(float) for factor in self.factors]
-        arrays += [np.ones(size) for name, size in self._inputs.items() if name in self._used]
-        return list(np.flatnonzero(self._mean_program.run(arrays)).tolist())
+        """The results that are above 0 in some combination."""
+        summed = self._weighted_sum([np.ones(size) for size in self._inputs.values()])
+        return list(np.flatnonzero(summed).tolist())
 
     def select(self, results: Sequence[int]) -> Contraction:
         """The same rates, for some of the results only."""
@@ -143,17 +94,30 @@ class Contraction:
         return self._point_program.run(arrays)
 
     @cached_property
-    def _mean_program(self) -> Program:
-        terms = [f.axes for f in self.factors] + [(a,) for a in self._inputs if a in self._used]
-        return program_for(tuple(terms), (RESULT_AXIS,), self._sizes)
+    def _averaging(self) -> tuple[list[_Folding], list[int], Program]:
+        """Each factor takes in the inputs that it alone has; a program then joins the rest."""
+        names = list(self._inputs)
+        uses = Counter(axis for factor in self.factors for axis in factor.axes)
+        foldings, terms = [], []
+        for factor in self.factors:
+            own = [axis for axis in factor.axes if axis in self._inputs and uses[axis] == 1]
+            others = tuple(axis for axis in factor.axes if axis not in own)
+            values = factor.values.transpose([factor.axes.index(a) for a in (*own, *others)])
+            positions = [names.index(axis) for axis in own]
+            foldings.append(_Folding(values.ravel(), positions, values.shape[len(own) :]))
+            terms.append(others)
+        shared = [position for position, name in enumerate(names) if uses[name] > 1]
+        terms += [(names[position],) for position in shared]
+        return foldings, shared, program_for(tuple(terms), (RESULT_AXIS,), self._sizes)
+
+    def _weighted_sum(self, weights: Sequence[Array]) -> Array:
+        foldings, shared, program = self._averaging
+        arrays = [folding.apply(weights) for folding in foldings]
+        return program.run(arrays + [weights[position] for position in shared])
 
     def mean(self, weights: Sequence[Array]) -> Array:
         """The mean over all combinations, each weighted by the product of its inputs' weights."""
-        if not self.possible:
-            return np.zeros(self.result_count)
-        arrays = [factor.values for factor in self.factors]
-        arrays += [w for name, w in zip(self._inputs, weights, strict=True) if name in self._used]
-        return self._mean_program.run(arrays)
+        return self._weighted_sum(weights) if self.possible else np.zeros(self.result_count)
 
     def grid(self, choices: Sequence[Choice | None]) -> Array:
         """The rates with an axis for the results, then one for each input whose choice is None.
@@ -171,10 +135,7 @@ class Contraction:
                 terms.append((name,))
                 arrays.append(choice)
         free = [name for name, choice in reversed(chosen.items()) if choice is None]
-        output = (RESULT_AXIS, *(name for name in free if name in self._used))
-        rates = program_for(tuple(terms), output, self._sizes).run(arrays, large=True)
-        rates = rates[(_ALL, *(_ALL if name in self._used else None for name in free))]
-        return np.broadcast_to(rates, (self.result_count, *(self._inputs[name] for name in free)))
+        return program_for(tuple(terms), (RESULT_AXIS, *free), self._sizes).spread(arrays)
 
 
 @dataclass(frozen=True)

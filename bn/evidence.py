@@ -114,8 +114,10 @@ def _weights(
             raise InputError(f"{shown(state)} is given twice")
         named.add(label)
         weights[state_of(variable, state, mark)] += _weight(weight)
+    if (total := weights.sum()) == 1:
+        return weights
     if not sums_to_one(weights):
-        raise InputError(f"the weights sum to {weights.sum():.9g}; expected 1")
+        raise InputError(f"the weights sum to {total:.9g}; expected 1")
     return corrected(weights)
 
 

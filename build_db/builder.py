@@ -7,10 +7,12 @@ import hashlib
 import os
 import random
 import re
+import sys
 import threading
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -69,6 +71,22 @@ def _cores() -> int:
     return len(allowed(0)) if allowed else os.cpu_count() or 1
 
 
+@contextmanager
+def _all_cores() -> Iterator[ThreadPoolExecutor]:
+    """Threads fill the cores, since pyarrow and NumPy work without the interpreter's lock.
+
+    They need it between calls, though, and by default would wait 5 ms for it each time while the
+    main thread runs pgmpy. BLAS threads on top of them would only spin.
+    """
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-4)
+    try:
+        with threadpool_limits(1, "blas"), ThreadPoolExecutor(min(_cores(), MAX_WORKERS)) as pool:
+            yield pool
+    finally:
+        sys.setswitchinterval(interval)
+
+
 class _Build:
     def __init__(
         self, folder: Path, model: Model, substances: tuple[str, ...], progress: Progress | None
@@ -82,24 +100,20 @@ class _Build:
         self._stop = threading.Event()
 
     def run(self) -> None:
-        files = [
-            *self._copy_sources(),
-            self._store(manifest.FACTORS, factors_to_parquet(self._compiled)),
-        ]
-        # pyarrow and NumPy release the interpreter's lock, so threads fill the cores. BLAS
-        # threads on top of them would only spin.
-        with threadpool_limits(1, "blas"), ThreadPoolExecutor(min(_cores(), MAX_WORKERS)) as pool:
+        files = list(self._copy_sources())
+        with _all_cores() as pool:
             try:
-                tasks = [pool.submit(self._write_combinations)]
-                tasks += [
-                    pool.submit(self._write_part, substance, number, starts)
-                    for substance in self._substances
+                tasks = [
+                    pool.submit(self._write_part, twins, number, starts)
+                    for twins in self._twins()
                     for number, starts in enumerate(self._blocks.parts())
                 ]
+                tasks.insert(0, pool.submit(self._write_combinations))
                 reference = reference_rows(
                     self._model, self._substances, SPOT_CHECKS_PER_SUBSTANCE, random.getrandbits(32)
                 )
-                files += [task.result() for task in tasks]
+                files.append(self._store(manifest.FACTORS, factors_to_parquet(self._compiled)))
+                files += [file for task in tasks for file in task.result()]
             finally:
                 self._stop.set()
                 pool.shutdown(cancel_futures=True)
@@ -143,16 +157,31 @@ class _Build:
                     self._written, self._model.catalog.combinations * len(self._substances)
                 )
 
-    def _write_combinations(self) -> StoredFile:
-        content = combinations_parquet(self._blocks, self._done)
-        return self._store(
-            manifest.COMBINATIONS, content, first=1, rows=self._model.catalog.combinations
-        )
+    def _twins(self) -> list[list[str]]:
+        """The substances in groups whose factors are equal to the bit, and so are their rows."""
+        groups: dict[tuple[object, ...], list[str]] = {}
+        for substance, compiled in self._compiled.items():
+            networks = compiled.primary.factors, compiled.secondary.factors
+            key = tuple(tuple((f.axes, f.values.tobytes()) for f in part) for part in networks)
+            groups.setdefault(key, []).append(substance)
+        return list(groups.values())
 
-    def _write_part(self, substance: str, number: int, starts: range) -> StoredFile:
-        content = results_parquet(self._blocks, starts, self._compiled[substance], self._done)
+    def _write_combinations(self) -> list[StoredFile]:
+        content = combinations_parquet(self._blocks, self._done)
+        rows = self._model.catalog.combinations
+        return [self._store(manifest.COMBINATIONS, content, first=1, rows=rows)]
+
+    def _write_part(self, twins: list[str], number: int, starts: range) -> list[StoredFile]:
+        compiled = self._compiled[twins[0]]
+        content = results_parquet(
+            self._blocks, starts, compiled, lambda n: self._done(n * len(twins))
+        )
         # With the fingerprint in the name, a program that listed the old files reads no new one.
-        part = f"part-{self._model.fingerprint}-{number:04}.parquet"
-        name = f"{manifest.RESULTS}/substance={substance}/{part}"
-        rows = len(starts) * self._blocks.rows
-        return self._store(name, content, substance=substance, first=starts[0], rows=rows)
+        name = f"part-{self._model.fingerprint}-{number:04}.parquet"
+        rows = {"first": starts[0], "rows": len(starts) * self._blocks.rows}
+        return [
+            self._store(
+                f"{manifest.RESULTS}/substance={twin}/{name}", content, substance=twin, **rows
+            )
+            for twin in twins
+        ]

@@ -113,7 +113,7 @@ def results_parquet(
 def combinations_parquet(blocks: Blocks, done: Callable[[int], None]) -> Any:
     """Each combination's number and the states of its inputs."""
     catalog = blocks.catalog
-    labels = [pa.array(variable.state_names) for variable in catalog.inputs]
+    labels = [pa.array(variable.state_names, pa.string()) for variable in catalog.inputs]
     varying = np.indices(catalog.shape[: blocks.free][::-1], np.int8).reshape(blocks.free, -1)[::-1]
 
     def groups() -> Iterator[list[Any]]:

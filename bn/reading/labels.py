@@ -16,6 +16,7 @@ MAX_CHOICES_LISTED = 20
 
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
+_WHOLE_NUMBER = re.compile(r"(\d+)[.,]0{1,2}")
 _MONTH = r"(jan|feb|m[aä]r|mrz|mrt|apr|ma[iy]|mei|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
 _DATE_TEXT = re.compile(
     rf"\d+\.?[ -]?{_MONTH}|{_MONTH}[ -]?\d+|\d+[./-]\d+[./-]\d+( .*)?", re.IGNORECASE
@@ -74,7 +75,8 @@ class Vocabulary:
         text = text_of(cell)
         if len(text) > MAX_LABEL_CHARACTERS:
             return None
-        return self._folded.get(fold(re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", text)))
+        whole_number = _WHOLE_NUMBER.fullmatch(text)
+        return self._folded.get(fold(whole_number[1] if whole_number else text))
 
     def get(self, cell: object) -> str:
         name = self.find(cell)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from functools import lru_cache
 from numbers import Real
 from typing import Literal
 
@@ -23,6 +24,7 @@ UNIT_SUFFIXES: dict[str, dict[str, float]] = {
     "m3": {"m3": 1},
 }
 
+_NUMBER_TYPES = (float, int, Real, Decimal)
 _MARKS: tuple[Mark, Mark] = (".", ",")
 _FORMS = {
     mark: re.compile(
@@ -51,7 +53,8 @@ def split_unit(text: str, unit: str) -> tuple[str, float]:
     return text, 1
 
 
-def readings(text: str, unit: str = "") -> dict[Mark, float]:
+@lru_cache(maxsize=4096)
+def readings(text: str, unit: str = "") -> Mapping[Mark, float]:
     """What the text means under each decimal mark for which it is a number."""
     if len(text) > MAX_NUMBER_CHARACTERS:
         return {}
@@ -73,7 +76,7 @@ def readings(text: str, unit: str = "") -> dict[Mark, float]:
 
 def number_of(cell: object, unit: str = "", mark: Mark | None = None) -> float:
     """The finite number in a cell. With no `mark`, a text must show its decimal mark itself."""
-    if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
+    if isinstance(cell, _NUMBER_TYPES) and not isinstance(cell, bool):
         try:
             value = float(cell)
         except OverflowError:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import sys
 import warnings
@@ -76,4 +77,9 @@ def main() -> None:
         # On Windows, redirected output would otherwise get a code page that lacks many symbols.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
-    app(prog_name="railrisk")
+    # A command allocates many lasting objects and few cycles, so frequent collection is wasted.
+    gc.set_threshold(200_000)
+    try:
+        app(prog_name="railrisk")
+    finally:
+        gc.freeze()

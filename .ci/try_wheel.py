@@ -1,0 +1,37 @@
+"""Install the wheel into a new environment, then build and query away from the checkout."""
+
+import json
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import venv
+from pathlib import Path
+
+CHECKOUT = Path(__file__).resolve().parents[1]
+PROPANE_AT_PRIORS = 7.098917144e-12  # the check value in docs/validation.md
+
+
+def run(*command, cwd):
+    environment = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "RAILRISK_DB")}
+    done = subprocess.run(command, cwd=cwd, env=environment, check=True, stdout=subprocess.PIPE)
+    return done.stdout.decode()
+
+
+with tempfile.TemporaryDirectory() as folder:
+    work = Path(folder)
+    run(sys.executable, "-m", "build", "--outdir", work, CHECKOUT, cwd=work)
+    venv.create(work / "env")
+    scripts = work / "env" / ("Scripts" if os.name == "nt" else "bin")
+    pip = (sys.executable, "-m", "pip", "--python", work / "env", "--disable-pip-version-check")
+    run(*pip, "install", "--quiet", "--no-compile", *work.glob("*.whl"), cwd=work)
+
+    railrisk = scripts / "railrisk"
+    run(railrisk, "tables", "copy", "tables", cwd=work)
+    run(railrisk, "validate", "--tables", "tables", cwd=work)
+    run(railrisk, "build", "--substance", "propane", cwd=work)
+    answer = json.loads(run(railrisk, "query", "propane", "--db", "data/db", "--json", cwd=work))
+    if not math.isclose(answer["total"]["release"], PROPANE_AT_PRIORS, rel_tol=1e-8):
+        sys.exit(f"The installed wheel gives {answer['total']['release']} for propane.")
+    print("The wheel installs, builds and queries.")
