@@ -76,10 +76,10 @@ def _with_full_table(content: bytes, model: Model, node: Node) -> bytes:
     for labels, row in zip(itertools.product(*keys.values()), rows, strict=True):
         cells = [REST if state == NONE else value for state, value in zip(states, row, strict=True)]
         sheet.append([*labels, *cells, "probability", f"rule {node.rule}", "assumed"])
-    sheet["A1"].font = Font(bold=True, size=14, color="1F3864")
+    sheet["A1"].font = Font(name="Calibri", size=14, bold=True, color="1F3864")
     for column, cell in enumerate(sheet[_HEADER_ROW], start=1):
         cell.font, cell.fill = (
-            Font(bold=True, color="FFFFFF"),
+            Font(name="Calibri", size=11, bold=True, color="FFFFFF"),
             PatternFill("solid", fgColor="1F3864"),
         )
         cell.number_format = "@"
