@@ -66,6 +66,12 @@ def compile_factors(
     inner = _ancestors(cpds, {output.node for output in outputs}, inputs)
     factors = [Factor((*cpd.parents, n), cpd.values) for n, cpd in cpds.items() if n in inner]
     factors.append(_output_factor(cpds, outputs, inner.union(inputs)))
+    return sum_out(factors, inputs)
+
+
+def sum_out(factors: list[Factor], inputs: Collection[str]) -> list[Factor]:
+    """The same product in fewer factors, with as few axes besides the inputs as stays small."""
+    inner = {axis for factor in factors for axis in factor.axes} - {*inputs, RESULT_AXIS}
     sizes = {a: n for f in factors for a, n in zip(f.axes, f.values.shape, strict=True)}
 
     def remaining_axes(node: str) -> Axes:

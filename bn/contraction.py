@@ -51,11 +51,11 @@ class Contraction:
 
     def __init__(self, factors: Sequence[Factor], inputs: Mapping[str, int]) -> None:
         self.factors = tuple(factors)
-        self._inputs = dict(inputs)
+        self.inputs = dict(inputs)
         sizes = dict(inputs)
         for factor in factors:
             sizes.update(zip(factor.axes, factor.values.shape, strict=True))
-        self._sizes = tuple(sizes.items())
+        self.sizes = tuple(sizes.items())
         self.result_count = sizes[RESULT_AXIS]
         self._used = {axis for factor in factors for axis in factor.axes}
         position = {name: index for index, name in enumerate(inputs)}
@@ -64,7 +64,7 @@ class Contraction:
     @cached_property
     def possible(self) -> list[int]:
         """The results that are above 0 in some combination."""
-        summed = self._weighted_sum([np.ones(size) for size in self._inputs.values()])
+        summed = self._weighted_sum([np.ones(size) for size in self.inputs.values()])
         return list(np.flatnonzero(summed).tolist())
 
     def select(self, results: Sequence[int]) -> Contraction:
@@ -75,12 +75,12 @@ class Contraction:
             else f
             for f in self.factors
         ]
-        return Contraction(factors, self._inputs)
+        return Contraction(factors, self.inputs)
 
     @cached_property
     def _point_program(self) -> Program:
-        terms = tuple(tuple(a for a in f.axes if a not in self._inputs) for f in self.factors)
-        return program_for(terms, (RESULT_AXIS,), self._sizes)
+        terms = tuple(tuple(a for a in f.axes if a not in self.inputs) for f in self.factors)
+        return program_for(terms, (RESULT_AXIS,), self.sizes)
 
     def point(self, states: Sequence[int]) -> Array:
         """The rates at one combination."""
@@ -96,11 +96,11 @@ class Contraction:
     @cached_property
     def _averaging(self) -> tuple[list[_Folding], list[int], Program]:
         """Each factor takes in the inputs that it alone has; a program then joins the rest."""
-        names = list(self._inputs)
+        names = list(self.inputs)
         uses = Counter(axis for factor in self.factors for axis in factor.axes)
         foldings, terms = [], []
         for factor in self.factors:
-            own = [axis for axis in factor.axes if axis in self._inputs and uses[axis] == 1]
+            own = [axis for axis in factor.axes if axis in self.inputs and uses[axis] == 1]
             others = tuple(axis for axis in factor.axes if axis not in own)
             values = factor.values.transpose([factor.axes.index(a) for a in (*own, *others)])
             positions = [names.index(axis) for axis in own]
@@ -108,7 +108,7 @@ class Contraction:
             terms.append(others)
         shared = [position for position, name in enumerate(names) if uses[name] > 1]
         terms += [(names[position],) for position in shared]
-        return foldings, shared, program_for(tuple(terms), (RESULT_AXIS,), self._sizes)
+        return foldings, shared, program_for(tuple(terms), (RESULT_AXIS,), self.sizes)
 
     def _weighted_sum(self, weights: Sequence[Array]) -> Array:
         foldings, shared, program = self._averaging
@@ -124,7 +124,7 @@ class Contraction:
 
         Those inputs come last to first, so that flattening gives the order of the combinations.
         """
-        chosen = dict(zip(self._inputs, choices, strict=True))
+        chosen = dict(zip(self.inputs, choices, strict=True))
         index: list[Any] = [c if isinstance(c, int) else _ALL for c in choices] + [_ALL]
         terms, arrays = [], []
         for factor, positions in zip(self.factors, self._positions, strict=True):
@@ -135,7 +135,7 @@ class Contraction:
                 terms.append((name,))
                 arrays.append(choice)
         free = [name for name, choice in reversed(chosen.items()) if choice is None]
-        return program_for(tuple(terms), (RESULT_AXIS, *free), self._sizes).spread(arrays)
+        return program_for(tuple(terms), (RESULT_AXIS, *free), self.sizes).spread(arrays)
 
 
 @dataclass(frozen=True)

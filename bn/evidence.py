@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bn.catalog import Catalog, Variable
 from bn.errors import Faults, InputError, Place
@@ -40,6 +41,21 @@ def state_of(variable: Variable, value: object, mark: Mark | None = None) -> int
         if len(classes) != 1:
             raise
         return next(index for index in classes if index is not None)
+
+
+def states_of(variable: Variable, numbers: Array) -> NDArray[np.intp]:
+    """`state_of` for many numbers at once, with -1 where one has no state."""
+    found = np.full(numbers.shape, -1)
+    for index, state in enumerate(variable.states):
+        if state.bounds:
+            found[state.bounds.holds(numbers)] = index
+    whole = numbers == np.floor(numbers)
+    if variable.unit == COUNT:
+        found[~whole] = -1
+    for index, state in enumerate(variable.states):
+        for label in filter(str.isdecimal, (state.name, state.german, *state.aliases)):
+            found[numbers == int(label)] = index
+    return found
 
 
 def _in_own_unit(label: str, unit: str) -> str:

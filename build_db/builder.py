@@ -26,7 +26,8 @@ from bn.database.reader import Database
 from bn.database.verify import compare_rows, reference_rows
 from bn.errors import InputError
 from bn.model import Model, load_model
-from build_db.parts import Blocks, combinations_parquet, results_parquet
+from bn.source import Source
+from build_db.parts import Blocks, combination_batches, encode, result_batches
 from build_db.staging import staged
 
 DEFAULT_FOLDER = Path("data", "db")
@@ -41,7 +42,7 @@ Progress = Callable[[int, int], None]
 def build(
     path: str | os.PathLike[str] = DEFAULT_FOLDER,
     *,
-    model: Model | None = None,
+    model: Source | None = None,
     substances: Iterable[str | int] | None = None,
     progress: Progress | None = None,
 ) -> Database:
@@ -51,19 +52,24 @@ def build(
     `progress` is called with the rows written and the rows in all.
     """
     model = load_model() if model is None else model.model()
-    if model.catalog.combinations > MAX_COMBINATIONS:
-        raise InputError(
-            f"the inputs have {model.catalog.combinations:,} combinations; the limit for a "
-            f"database is {MAX_COMBINATIONS:,}. Queries work without one"
-        )
-    names = [substances] if isinstance(substances, str | int) else list(substances or ())
-    chosen = {model.substance_name(name) for name in names}
-    wanted = tuple(name for name in model.substances if name in chosen or not chosen)
+    wanted = chosen_substances(model, substances)
     folder = Path(path).resolve()
     sources = [*model.tables.files.values(), *(file.content for file in model.tables.overlays)]
     with staged(folder, sources) as new:
         _Build(new, model, wanted, progress).run()
     return Database(folder)
+
+
+def chosen_substances(source: Source, substances: Iterable[str | int] | None) -> tuple[str, ...]:
+    """The substances to write every combination for, in the model's order; by default all."""
+    if source.catalog.combinations > MAX_COMBINATIONS:
+        raise InputError(
+            f"the inputs have {source.catalog.combinations:,} combinations; the limit for a "
+            f"database is {MAX_COMBINATIONS:,}. Queries work without one"
+        )
+    names = [substances] if isinstance(substances, str | int) else list(substances or ())
+    chosen = {source.substance_name(name) for name in names}
+    return tuple(name for name in source.substances if name in chosen or not chosen)
 
 
 def _cores() -> int:
@@ -167,15 +173,14 @@ class _Build:
         return list(groups.values())
 
     def _write_combinations(self) -> list[StoredFile]:
-        content = combinations_parquet(self._blocks, self._done)
+        batches = combination_batches(self._blocks, self._model.inputs.values())
+        content = encode(batches, lambda _: self._done(0))
         rows = self._model.catalog.combinations
         return [self._store(manifest.COMBINATIONS, content, first=1, rows=rows)]
 
     def _write_part(self, twins: list[str], number: int, starts: range) -> list[StoredFile]:
-        compiled = self._compiled[twins[0]]
-        content = results_parquet(
-            self._blocks, starts, compiled, lambda n: self._done(n * len(twins))
-        )
+        batches = result_batches(self._blocks, starts, self._compiled[twins[0]])
+        content = encode(batches, lambda rows: self._done(rows * len(twins)))
         # With the fingerprint in the name, a program that listed the old files reads no new one.
         name = f"part-{self._model.fingerprint}-{number:04}.parquet"
         rows = {"first": starts[0], "rows": len(starts) * self._blocks.rows}

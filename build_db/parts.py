@@ -6,7 +6,8 @@ and one row group. Memory depends on the block's size, not on the number of comb
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,16 +59,53 @@ def _arrow(values: np.ndarray[Any, Any]) -> Any:
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
 
 
-def _encode(fields: list[Any], groups: Iterator[list[Any]], *, dictionary: list[str]) -> Any:
-    schema = pa.schema(
-        [f.with_nullable(False) for f in (pa.field("combination", "int64"), *fields)]
-    )
+def _batch(numbers: range, names: Sequence[str], columns: Sequence[Any]) -> Any:
+    arrays = [_arrow(np.arange(numbers.start, numbers.stop, dtype=np.int64)), *columns]
+    fields = zip(("combination", *names), arrays, strict=True)
+    schema = pa.schema([pa.field(name, array.type, nullable=False) for name, array in fields])
+    return pa.RecordBatch.from_arrays(arrays, schema=schema)
+
+
+def result_batches(blocks: Blocks, starts: range, compiled: Compiled) -> Iterator[Any]:
+    """The primary and secondary results of some blocks."""
+    names = [f"{n}_{result}" for n in NETWORKS for result in blocks.catalog.result_names]
+    zeros = _arrow(np.zeros(blocks.rows))
+    networks = [(n, n.select(n.possible)) for n in (compiled.primary, compiled.secondary)]
+
+    def columns(whole: Contraction, possible: Contraction, start: int) -> list[Any]:
+        found = [zeros] * whole.result_count
+        if whole.possible:
+            grid = possible.grid(blocks.choices(start))
+            for result, rates in zip(whole.possible, grid, strict=True):
+                found[result] = _arrow(rates.ravel())
+        return found
+
+    for start in starts:
+        arrays = [column for pair in networks for column in columns(*pair, start)]
+        yield _batch(range(start, start + blocks.rows), names, arrays)
+
+
+def combination_batches(blocks: Blocks, labels: Iterable[Sequence[str]]) -> Iterator[Any]:
+    """Each combination's number and the states of its inputs, under the given labels."""
+    catalog = blocks.catalog
+    dictionaries = [pa.array(names, pa.string()) for names in labels]
+    varying = np.indices(catalog.shape[: blocks.free][::-1], np.int8).reshape(blocks.free, -1)[::-1]
+    for start in blocks.starts:
+        fixed = [np.full(blocks.rows, s, np.int8) for s in catalog.states_of(start)[blocks.free :]]
+        states = zip([*varying, *fixed], dictionaries, strict=True)
+        arrays = [pa.DictionaryArray.from_arrays(_arrow(codes), names) for codes, names in states]
+        yield _batch(range(start, start + blocks.rows), catalog.input_names, arrays)
+
+
+def encode(batches: Iterator[Any], done: Callable[[int], None]) -> Any:
+    """A Parquet file's bytes, with a row group for each batch. `done` hears of each one's rows."""
+    first = next(batches)
     sink = pa.BufferOutputStream()
     with pq.ParquetWriter(
         sink,
-        schema,
+        first.schema,
         compression="zstd",
-        use_dictionary=dictionary,
+        use_dictionary=[f.name for f in first.schema if pa.types.is_dictionary(f.type)],
         column_encoding={"combination": "DELTA_BINARY_PACKED"},
         write_statistics=["combination"],
         write_batch_size=16_384,
@@ -75,58 +113,7 @@ def _encode(fields: list[Any], groups: Iterator[list[Any]], *, dictionary: list[
         data_page_size=1 << 24,
         max_rows_per_page=1 << 21,
     ) as writer:
-        for columns in groups:
-            writer.write_batch(pa.RecordBatch.from_arrays(columns, schema=schema))
+        for batch in itertools.chain([first], batches):
+            writer.write_batch(batch)
+            done(len(batch))
     return sink.getvalue()
-
-
-def results_parquet(
-    blocks: Blocks, starts: range, compiled: Compiled, done: Callable[[int], None]
-) -> Any:
-    """The primary and secondary results of some blocks. `done` hears of each block's rows."""
-    zeros = _arrow(np.zeros(blocks.rows))
-    networks = [
-        (whole, whole.select(whole.possible)) for whole in (compiled.primary, compiled.secondary)
-    ]
-
-    def columns(whole: Contraction, possible: Contraction, start: int) -> list[Any]:
-        found = [zeros] * whole.result_count
-        if whole.possible:
-            for result, rates in zip(
-                whole.possible, possible.grid(blocks.choices(start)), strict=True
-            ):
-                found[result] = _arrow(rates.ravel())
-        return found
-
-    def groups() -> Iterator[list[Any]]:
-        for start in starts:
-            numbers = _arrow(np.arange(start, start + blocks.rows, dtype=np.int64))
-            yield [numbers, *(column for pair in networks for column in columns(*pair, start))]
-            done(blocks.rows)
-
-    names = [
-        f"{network}_{result}" for network in NETWORKS for result in blocks.catalog.result_names
-    ]
-    return _encode([pa.field(name, pa.float64()) for name in names], groups(), dictionary=[])
-
-
-def combinations_parquet(blocks: Blocks, done: Callable[[int], None]) -> Any:
-    """Each combination's number and the states of its inputs."""
-    catalog = blocks.catalog
-    labels = [pa.array(variable.state_names, pa.string()) for variable in catalog.inputs]
-    varying = np.indices(catalog.shape[: blocks.free][::-1], np.int8).reshape(blocks.free, -1)[::-1]
-
-    def groups() -> Iterator[list[Any]]:
-        for start in blocks.starts:
-            fixed = [
-                np.full(blocks.rows, s, np.int8) for s in catalog.states_of(start)[blocks.free :]
-            ]
-            states = zip([*varying, *fixed], labels, strict=True)
-            yield [
-                _arrow(np.arange(start, start + blocks.rows, dtype=np.int64)),
-                *(pa.DictionaryArray.from_arrays(_arrow(codes), names) for codes, names in states),
-            ]
-            done(0)
-
-    fields = [pa.field(name, pa.dictionary(pa.int8(), pa.string())) for name in catalog.input_names]
-    return _encode(fields, groups(), dictionary=list(catalog.input_names))

@@ -14,14 +14,13 @@ from openpyxl.utils import get_column_letter
 
 from bn.catalog import NONE
 from bn.cpds import is_link, node_cpd
-from bn.errors import InputError, Place
 from bn.model import Model, load_model
 from bn.reading.labels import Vocabulary
 from bn.tables.layout import SUBSTANCE
 from bn.tables.overlay import shipped_overlays
 from bn.tables.parameters import REST
 from bn.tables.structure import Node
-from railrisk.output.aside import written_aside
+from railrisk.output.aside import write_new_files
 
 _HEADER_ROW = 3
 
@@ -43,15 +42,7 @@ def copy_tables(folder: Path, full_tables: Sequence[str] = ()) -> list[Path]:
         book = f"{by_rule[name].book}.xlsx"
         files[book] = _with_full_table(files[book], model, by_rule[name])
     files |= {f"overlays/{path.name}": path.read_bytes() for path in shipped_overlays().values()}
-    if present := [name for name in files if (folder / name).exists()]:
-        raise InputError(
-            f"already has {', '.join(present)}; nothing was overwritten. Name a new folder",
-            Place(str(folder)),
-        )
-    for name, content in files.items():
-        with written_aside(folder / name) as aside:
-            aside.write_bytes(content)
-    return [folder / name for name in files]
+    return write_new_files(folder, files)
 
 
 def _with_full_table(content: bytes, model: Model, node: Node) -> bytes:
@@ -87,6 +78,10 @@ def _with_full_table(content: bytes, model: Model, node: Node) -> bytes:
     for labelled in sheet.iter_rows(min_row=_HEADER_ROW, max_col=len(keys)):
         for label in labelled:
             label.number_format = "@"
+    for numbers in sheet.iter_rows(min_row=_HEADER_ROW + 1, min_col=len(keys) + 1):
+        for number in numbers:
+            if isinstance(number.value, float) and 0 < number.value < 1e-3:
+                number.number_format = "0.000E+00"
     sheet.freeze_panes = f"{get_column_letter(len(keys) + 1)}{_HEADER_ROW + 1}"
     saved = io.BytesIO()
     book.save(saved)

@@ -32,11 +32,20 @@ def _read_parquet(paths: Sequence[Path]) -> str:
     return f"read_parquet([{', '.join(map(literal, patterns))}], hive_partitioning = false)"
 
 
-def create_views(connection: duckdb.DuckDBPyConnection, database: Database) -> None:
+def view_statements(results: Sequence[str], stored: str) -> str:
+    """The views `results` and `lookup`, over the `stored` rows and `combinations`."""
     columns = ", ".join(
         f'primary_{name}, secondary_{name}, primary_{name} + secondary_{name} AS "{name}"'
-        for name in database.results
+        for name in results
     )
+    return (
+        f"CREATE VIEW results AS SELECT substance, combination, {columns} FROM {stored};"
+        "CREATE VIEW lookup AS SELECT r.substance, c.*, r.* EXCLUDE (substance, combination) "
+        "FROM results r JOIN combinations c USING (combination)"
+    )
+
+
+def create_views(connection: duckdb.DuckDBPyConnection, database: Database) -> None:
     by_substance = [
         f"SELECT {literal(substance)} AS substance, * FROM "
         + _read_parquet([database.path / part.path for part in database.manifest.parts(substance)])
@@ -44,10 +53,7 @@ def create_views(connection: duckdb.DuckDBPyConnection, database: Database) -> N
     ]
     connection.execute(
         f"CREATE VIEW combinations AS FROM {_read_parquet([database.path / COMBINATIONS])};"
-        f"CREATE VIEW results AS SELECT substance, combination, {columns} "
-        f"FROM ({' UNION ALL '.join(by_substance)});"
-        "CREATE VIEW lookup AS SELECT r.substance, c.*, r.* EXCLUDE (substance, combination) "
-        "FROM results r JOIN combinations c USING (combination)"
+        + view_statements(database.results, f"({' UNION ALL '.join(by_substance)})")
     )
 
 

@@ -16,6 +16,7 @@ class Unreadable:
     """A cell with no usable value, such as `#REF!`. It is an error only where it is needed."""
 
     reason: str
+    text: str | None = None
 
 
 @dataclass(frozen=True)

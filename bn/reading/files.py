@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import hashlib
 import io
 import itertools
 import os
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -74,10 +75,10 @@ def read_table(
     if not isinstance(source, FileContent):
         return loader.frame(source, Place(f"the {schema.name} table"))
     if source.content.startswith(b"PAR1"):
-        return loader.frame(parquet_frame(source, schema.max_rows), Place(source.name))
-    if xlsx.is_workbook(source.content):
-        return loader.workbook(source)
-    return loader.csv(source)
+        table = loader.frame(parquet_frame(source, schema.max_rows), Place(source.name))
+    else:
+        table = loader.workbook(source) if xlsx.is_workbook(source.content) else loader.csv(source)
+    return replace(table, sha256=hashlib.sha256(source.content).hexdigest())
 
 
 def parquet_frame(file: FileContent, max_rows: int) -> pd.DataFrame:
@@ -123,7 +124,17 @@ class _Loader:
             return _frame_column(frame.iloc[:, column])
 
         rows = np.arange(1, len(frame) + 1)
-        return Table(self.schema, place, headers, fields, rows, column_at, self.faults, self.mark)
+        return Table(
+            self.schema,
+            place,
+            headers,
+            fields,
+            rows,
+            column_at,
+            self.faults,
+            self.mark,
+            frame=frame,
+        )
 
     def workbook(self, file: FileContent) -> Table:
         sheets = xlsx.read_sheets(file.content, file.name, MAX_FILE_BYTES)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,9 @@ from bn.errors import Faults, InputError, Place
 from bn.reading.cells import column_letter, is_blank, shown, text_of
 from bn.reading.header import Schema
 from bn.reading.numbers import AmbiguousNumberError, Mark, marks_shown, number_of
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MAX_FAULTS_PER_COLUMN = 100
 
@@ -64,12 +68,26 @@ class Table:
     faults: Faults
     stated_mark: Mark | None = None
     separator: str = ""
+    frame: pd.DataFrame | None = None
+    sha256: str = ""
 
     def __len__(self) -> int:
         return len(self.row_numbers)
 
     def __contains__(self, field: str) -> bool:
         return field in self.fields
+
+    @property
+    def other_headers(self) -> list[str]:
+        """The columns that are no field of the schema."""
+        return [h for i, h in enumerate(self.headers) if h and i not in self.fields.values()]
+
+    @property
+    def origin(self) -> str:
+        """For a report: the file without its folder, its rows and the start of its checksum."""
+        name = replace(self.place, file=Path(self.place.file).name)
+        checksum = f", SHA-256 {self.sha256[:16]}" if self.sha256 else ""
+        return f"{name}, {len(self):,} row{'' if len(self) == 1 else 's'}{checksum}"
 
     def column(self, field: str) -> Column:
         """An absent column is a column of blanks."""

@@ -115,7 +115,9 @@ class _Reader:
 
     def _value(self, cell: Any, is_formula: bool) -> object:
         if cell.data_type == "e":
-            return Unreadable(f"found Excel's error value {cell.value}; mend the formula")
+            return Unreadable(
+                f"found Excel's error value {cell.value}; mend the formula", cell.value
+            )
         if is_formula:
             if cell.value is None and cell.data_type != "str":
                 return _NO_STORED_VALUE

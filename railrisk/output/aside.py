@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -31,3 +31,16 @@ def written_aside(path: str | os.PathLike[str]) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             aside.unlink()
+
+
+def write_new_files(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
+    """Write files by their path in `folder`, unless any of them is there already."""
+    if present := [name for name in files if (folder / name).exists()]:
+        raise InputError(
+            f"already has {', '.join(present)}; nothing was overwritten. Name a new folder",
+            Place(str(folder)),
+        )
+    for name, content in files.items():
+        with written_aside(folder / name) as aside:
+            aside.write_bytes(content)
+    return [folder / name for name in files]

@@ -32,7 +32,9 @@ def _guarded_column(column: Any) -> tuple[Any, bool]:
         return column, False
     if pa.types.is_decimal(kind) or pa.types.is_null(kind):
         return column, False
-    if not pa.types.is_string(kind):
+    if pa.types.is_large_string(kind):
+        column = column.cast(pa.string())
+    elif not pa.types.is_string(kind):
         column = pa.array([None if v is None else str(v) for v in column.to_pylist()], pa.string())
     risky = pc.and_not(
         pc.match_substring_regex(column, _FORMULA), pc.match_substring_regex(column, _NUMBER)
