@@ -15,6 +15,9 @@ $(READY): pyproject.toml
 run: $(READY)
 	$(BIN)/railrisk build --db data/db
 	$(BIN)/railrisk query petrol --db data/db --local-speed 80 --local-switches 1 --track-layout multiple
+	$(BIN)/railrisk screen --db data/db --speeds data/example/speeds.csv \
+		--switches data/example/switches.csv --traffic data/example/traffic.csv \
+		--out out/example.xlsx --report out/example.html
 
 test: $(READY)
 	$(BIN)/python -m pytest -n auto --maxprocesses 4

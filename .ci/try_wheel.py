@@ -34,4 +34,7 @@ with tempfile.TemporaryDirectory() as folder:
     answer = json.loads(run(railrisk, "query", "propane", "--db", "data/db", "--json", cwd=work))
     if not math.isclose(answer["total"]["release"], PROPANE_AT_PRIORS, rel_tol=1e-8):
         sys.exit(f"The installed wheel gives {answer['total']['release']} for propane.")
-    print("The wheel installs, builds and queries.")
+    run(railrisk, "example", ".", cwd=work)
+    files = [f"--{name}={name}.csv" for name in ("speeds", "switches", "traffic")]
+    run(railrisk, "screen", *files, "--out", "out.xlsx", "--report", "out.html", cwd=work)
+    print("The wheel installs, builds, queries and screens.")

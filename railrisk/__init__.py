@@ -14,7 +14,11 @@ if TYPE_CHECKING:
     from bn.database.verify import verify
     from bn.validation.report import validate
     from build_db.builder import build
+    from railrisk.batches import batch
+    from railrisk.exports.duckdb_file import export_duckdb
+    from railrisk.exports.report_files import export_csv
     from railrisk.point import query
+    from railrisk.screening.result import Screening, screen
 else:
     __getattr__ = on_first_use(
         __name__,
@@ -23,7 +27,11 @@ else:
             "bn.database.verify": ("verify",),
             "bn.validation.report": ("validate",),
             "build_db.builder": ("build",),
+            "railrisk.batches": ("batch",),
+            "railrisk.exports.duckdb_file": ("export_duckdb",),
+            "railrisk.exports.report_files": ("export_csv",),
             "railrisk.point": ("query",),
+            "railrisk.screening.result": ("Screening", "screen"),
         },
     )
 
@@ -36,10 +44,15 @@ __all__ = [
     "RailriskError",
     "RailriskWarning",
     "Rates",
+    "Screening",
+    "batch",
     "build",
+    "export_csv",
+    "export_duckdb",
     "load_model",
     "open_database",
     "query",
+    "screen",
     "validate",
     "verify",
 ]

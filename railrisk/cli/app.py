@@ -12,7 +12,7 @@ import typer
 from typer.core import TyperGroup
 
 from bn.errors import CheckError, RailriskError, RailriskWarning
-from railrisk.cli import database, query, tables, validate
+from railrisk.cli import database, export, query, screen, tables, validate
 from railrisk.cli.console import notice
 from railrisk.cli.options import TAKES_INPUTS
 
@@ -65,11 +65,15 @@ def _root(
 
 
 app.command(context_settings=TAKES_INPUTS)(query.query)
+app.command()(screen.batch)
+app.command()(screen.screen)
+app.command()(screen.example)
 app.command()(database.build)
 app.command()(database.sql)
 app.command()(database.verify)
 app.command()(validate.validate)
 app.add_typer(tables.app, name="tables")
+app.add_typer(export.app, name="export")
 
 
 def main() -> None:

@@ -24,10 +24,7 @@ Folder = Annotated[
 
 def build(
     db: Folder = None,
-    substances: Annotated[
-        list[str] | None,
-        typer.Option("--substance", metavar="S", help="Build only this substance. Repeatable."),
-    ] = None,
+    substances: options.Substances = None,
     tables: options.TablesDir = None,
     overlays: options.Overlays = None,
     settings: options.Settings = None,

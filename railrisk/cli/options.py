@@ -41,6 +41,29 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Change one parameter. Repeatable."),
 ]
+Substances = Annotated[
+    list[str] | None,
+    typer.Option("--substance", metavar="S", help="Only this substance. Repeatable."),
+]
+Speeds = Annotated[
+    str, typer.Option("--speeds", metavar="FILE", help="Columns: track, from_m, to_m, speed_kmh.")
+]
+Switches = Annotated[
+    str, typer.Option("--switches", metavar="FILE", help="Columns: track, position_m.")
+]
+Traffic = Annotated[
+    str,
+    typer.Option("--traffic", metavar="FILE", help="Columns: track, substance, wagons_per_year."),
+]
+Decimal = Annotated[
+    str | None,
+    typer.Option(
+        "--decimal",
+        metavar="point|comma",
+        help="The decimal mark of the input files, where they do not show it.",
+    ),
+]
+OUT_HELP = "Write the rows as .csv, .xlsx or .parquet."
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, at full precision.")]
 
 

@@ -1,0 +1,1 @@
+"""The rates of every combination, in forms that other programs read."""

@@ -1,0 +1,90 @@
+"""One self-contained DuckDB file, with the same three views as the database."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Iterable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from bn.catalog import SCENARIO_NOTE, UNIT
+from bn.database.sql import literal, view_statements
+from bn.errors import InputError, Place
+from bn.source import Source
+from build_db.builder import Progress, chosen_substances
+from railrisk.exports.rows import combination_rows, result_rows
+from railrisk.output.aside import written_aside
+from railrisk.output.files import check_output
+from railrisk.point import source_or_shipped
+
+FORMAT_VERSION = 1
+# The oldest DuckDB that can open the file.
+STORAGE_VERSION = "v1.0.0"
+
+
+def export_duckdb(
+    path: str | os.PathLike[str],
+    *,
+    model: Source | None = None,
+    substances: Iterable[str | int] | None = None,
+    progress: Progress | None = None,
+) -> Path:
+    """Write `combinations`, `results`, `lookup` and `model` to a file that needs only DuckDB."""
+    source = source_or_shipped(model)
+    chosen = chosen_substances(source, substances)
+    check_output(path, endings=(".duckdb", ".db", ".ddb"))
+    if Path(f"{os.fspath(path)}.wal").exists():
+        raise InputError("is open for writing in another program", Place(os.fspath(path)))
+    # DuckDB writes a log beside its file, so both go into a folder of their own.
+    with (
+        written_aside(path) as aside,
+        tempfile.TemporaryDirectory(".tmp", ".", aside.parent) as work,
+    ):
+        file = Path(work, "export.duckdb")
+        try:
+            with duckdb.connect(
+                file, config={"storage_compatibility_version": STORAGE_VERSION}
+            ) as connection:
+                connection.execute(
+                    "SET enable_progress_bar = false; SET checkpoint_threshold = '1TB'"
+                )
+                _fill(connection, source, chosen, progress)
+                connection.execute("CHECKPOINT")
+        except duckdb.Error as error:
+            raise OSError(str(error)) from error
+        file.rename(aside)
+    return Path(path)
+
+
+def _append(connection: duckdb.DuckDBPyConnection, table: str, columns: str, batch: Any) -> None:
+    connection.register("batch", batch)
+    connection.execute(f"CREATE TABLE IF NOT EXISTS {table} AS SELECT {columns} FROM batch LIMIT 0")
+    connection.execute(f"INSERT INTO {table} SELECT {columns} FROM batch")
+    connection.unregister("batch")
+
+
+def _fill(
+    connection: duckdb.DuckDBPyConnection,
+    source: Source,
+    substances: tuple[str, ...],
+    progress: Progress | None,
+) -> None:
+    for batch in combination_rows(source.catalog, list(source.inputs.values())):
+        _append(connection, "combinations", "*", batch)
+    written = 0
+    for substance in substances:
+        for batch in result_rows(source, substance):
+            _append(connection, "stored_results", f"{literal(substance)} AS substance, *", batch)
+            written += len(batch)
+            if progress:
+                progress(written, source.catalog.combinations * len(substances))
+    connection.execute(view_statements(source.results, "stored_results"))
+    connection.execute(
+        "CREATE TABLE model AS SELECT ? AS fingerprint, ? AS unit, ? AS note, "
+        "? AS package_version, ? AS format_version",
+        [source.fingerprint, UNIT, SCENARIO_NOTE, version("railrisk"), FORMAT_VERSION],
+    )

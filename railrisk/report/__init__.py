@@ -1,0 +1,1 @@
+"""What all HTML reports and charts share: one look, and no outside resource."""
