@@ -12,6 +12,8 @@ from typer.testing import CliRunner
 from railrisk.cli.app import app
 
 ROOT = Path(__file__).resolve().parents[1]
+SHARED_DATA = ROOT.parent / "shared" / "data"
+EXAMPLE = ROOT / "data" / "example"
 RAILRISK = [sys.executable, "-m", "railrisk"]
 
 # Point P of docs/validation.md, and petrol's rates there from an independent calculation.
@@ -36,6 +38,11 @@ PETROL_SECONDARY_AT_P = 4.584744693e-11
 PROPANE_AT_PRIORS = 7.098917144e-12
 
 
+needs_shared_data = pytest.mark.skipif(
+    not SHARED_DATA.is_dir(), reason="the real network data is not in ../shared/data"
+)
+
+
 def close(expected, rel=1e-10):
     return pytest.approx(expected, rel=rel, abs=0)
 
@@ -48,6 +55,14 @@ def flags(inputs):
     return [
         word for name, value in inputs.items() for word in (f"--{name.replace('_', '-')}", value)
     ]
+
+
+def network_files(folder):
+    return [folder / f"{name}.csv" for name in ("speeds", "switches", "traffic")]
+
+
+def network_flags(speeds, switches, traffic):
+    return ["--speeds", speeds, "--switches", switches, "--traffic", traffic]
 
 
 def run(*words, status=0):
