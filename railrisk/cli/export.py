@@ -24,7 +24,7 @@ def csv_files(
 ) -> None:
     """Write the files of the report's R tool: Kombinationen, Freisetzung and Szenario.
 
-    They take about 0.8 GB for each substance.
+    They take about 0.7 GB for each substance.
 
     \b
     Example:

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import duckdb
+import numpy as np
+import pyarrow as pa
 
 from bn.catalog import SCENARIO_NOTE, UNIT
 from bn.database.sql import literal, view_statements
 from bn.errors import InputError, Place
+from bn.points import Indexes
+from bn.probability import Array
 from bn.source import Source
 from build_db.builder import Progress, chosen_substances
 from railrisk.exports.rows import combination_rows, result_rows
@@ -24,6 +28,7 @@ from railrisk.point import source_or_shipped
 FORMAT_VERSION = 1
 # The oldest DuckDB that can open the file.
 STORAGE_VERSION = "v1.0.0"
+_KEY = "stored_row"
 
 
 def export_duckdb(
@@ -67,6 +72,20 @@ def _append(connection: duckdb.DuckDBPyConnection, table: str, columns: str, bat
     connection.unregister("batch")
 
 
+def _distinct_rows(columns: Sequence[Array]) -> tuple[Indexes, Indexes]:
+    """One row of each set of equal rows, and every row's position among those.
+
+    Most combinations share their rates with others, and DuckDB does not compress that away.
+    """
+    digest = np.zeros(len(columns[0]), np.uint64)
+    for column in columns:
+        digest = digest * np.uint64(1_000_003) + column.view(np.uint64)
+    _, kept, positions = np.unique(digest, return_index=True, return_inverse=True)
+    if all(np.array_equal(column[kept][positions], column) for column in columns):
+        return kept, positions
+    return np.arange(len(digest)), np.arange(len(digest))
+
+
 def _fill(
     connection: duckdb.DuckDBPyConnection,
     source: Source,
@@ -75,14 +94,25 @@ def _fill(
 ) -> None:
     for batch in combination_rows(source.catalog, list(source.inputs.values())):
         _append(connection, "combinations", "*", batch)
-    written = 0
+    written = stored = 0
     for substance in substances:
         for batch in result_rows(source, substance):
-            _append(connection, "stored_results", f"{literal(substance)} AS substance, *", batch)
-            written += len(batch)
+            rates = batch.drop_columns("combination")
+            kept, positions = _distinct_rows([column.to_numpy() for column in rates.columns])
+            numbers = np.arange(stored, stored + len(kept))
+            _append(
+                connection,
+                "stored_rates",
+                "*",
+                rates.take(kept).append_column(_KEY, pa.array(numbers)),
+            )
+            rows = pa.record_batch({"combination": batch["combination"], _KEY: numbers[positions]})
+            _append(connection, "stored_rows", f"{literal(substance)} AS substance, *", rows)
+            written, stored = written + len(batch), stored + len(kept)
             if progress:
                 progress(written, source.catalog.combinations * len(substances))
-    connection.execute(view_statements(source.results, "stored_results"))
+    joined = f"stored_rows JOIN stored_rates USING ({_KEY})"
+    connection.execute(view_statements(source.results, joined))
     connection.execute(
         "CREATE TABLE model AS SELECT ? AS fingerprint, ? AS unit, ? AS note, "
         "? AS package_version, ? AS format_version",
