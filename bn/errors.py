@@ -65,6 +65,10 @@ class InputError(RailriskError, ValueError):
         return "\n".join(lines)
 
 
+class LimitError(InputError):
+    """Input is past a stated limit. It is refused at once, not collected with other faults."""
+
+
 class DatabaseError(RailriskError):
     """A database is missing, damaged, too new or in use, or cannot be written."""
 
@@ -98,6 +102,8 @@ class Faults:
     def catch(self, place: Place | None = None) -> Iterator[None]:
         try:
             yield
+        except LimitError:
+            raise
         except InputError as error:
             self.take(error, place)
 

@@ -2,4 +2,5 @@
 
 from railrisk.cli.app import main
 
-main()
+if __name__ == "__main__":  # the service's worker processes import this module too
+    main()

@@ -15,7 +15,7 @@ from bn.errors import InputError
 from bn.points import Points, total_rates
 from bn.reading.cells import Unreadable, is_blank, shown
 from bn.reading.files import TableSource, read_table
-from bn.reading.header import Schema
+from bn.reading.header import MAX_ROWS, Schema
 from bn.reading.labels import fold
 from bn.reading.table import Table
 from bn.source import Source
@@ -129,8 +129,10 @@ def _given_columns(table: Table) -> pd.DataFrame:
     return pd.DataFrame(columns).infer_objects()
 
 
-def read_batch(points: TableSource, source: Source, decimal: str | None = None) -> Batch:
-    schema = Schema("points", (SUBSTANCE, *input_fields(source.catalog.inputs)))
+def read_batch(
+    points: TableSource, source: Source, decimal: str | None = None, max_rows: int = MAX_ROWS
+) -> Batch:
+    schema = Schema("points", (SUBSTANCE, *input_fields(source.catalog.inputs)), max_rows)
     table = read_table(points, schema, decimal)
     substances = read_substances(table, source)
     inputs = tuple(read_input(table, variable) for variable in source.catalog.inputs)

@@ -6,7 +6,7 @@ import datetime
 from dataclasses import dataclass
 from pathlib import Path
 
-from bn.errors import InputError, Place
+from bn.errors import InputError, LimitError, Place
 
 MAX_SHOWN_CHARACTERS = 60
 
@@ -82,5 +82,5 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", place) from None
     if too_large or len(content) > max_bytes:
-        raise InputError(f"is larger than the limit of {max_bytes // 10**6} MB", place)
+        raise LimitError(f"is larger than the limit of {max_bytes // 10**6} MB", place)
     return content

@@ -1,9 +1,8 @@
-"""The one reader for users' tables: CSV, xlsx, Parquet or a DataFrame."""
+"""The one reader for users' tables: CSV, xlsx, Parquet, Arrow or a DataFrame."""
 
 from __future__ import annotations
 
 import hashlib
-import io
 import itertools
 import os
 import re
@@ -17,7 +16,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from bn.errors import Faults, InputError, Place, RailriskWarning
-from bn.reading import delimited, xlsx
+from bn.reading import columnar, delimited, xlsx
 from bn.reading.cells import Unreadable, column_letter, is_blank, read_bytes, shown, text_of
 from bn.reading.header import MAX_TITLE_ROWS, Schema
 from bn.reading.labels import fold
@@ -28,7 +27,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_FILE_BYTES = 500_000_000
-MAX_TABLE_CELLS = 100_000_000
 DECIMAL_MARKS: dict[str, Mark] = {"point": ".", ".": ".", "comma": ",", ",": ","}
 
 # The apostrophe that keeps a spreadsheet from running a CSV cell as a formula.
@@ -58,6 +56,11 @@ def load_file(path: str | os.PathLike[str], max_bytes: int = MAX_FILE_BYTES) -> 
     return FileContent(name, read_bytes(Path(name), max_bytes), sheet)
 
 
+def frame_name(kind: str) -> str:
+    """What an error calls a table that came from no file."""
+    return f"the {kind} table"
+
+
 def read_table(
     source: TableSource, schema: Schema, decimal: str | None = None, faults: Faults | None = None
 ) -> Table:
@@ -73,35 +76,13 @@ def read_table(
     if isinstance(source, str | os.PathLike):
         source = load_file(source)
     if not isinstance(source, FileContent):
-        return loader.frame(source, Place(f"the {schema.name} table"))
-    if source.content.startswith(b"PAR1"):
-        table = loader.frame(parquet_frame(source, schema.max_rows), Place(source.name))
+        return loader.frame(source, Place(frame_name(schema.name)))
+    if columnar.is_columnar(source.content):
+        place = Place(source.name)
+        table = loader.frame(columnar.read_frame(source.content, schema, place), place)
     else:
         table = loader.workbook(source) if xlsx.is_workbook(source.content) else loader.csv(source)
     return replace(table, sha256=hashlib.sha256(source.content).hexdigest())
-
-
-def parquet_frame(file: FileContent, max_rows: int) -> pd.DataFrame:
-    import pyarrow as pa
-    import pyarrow.parquet as pq
-
-    place = Place(file.name)
-    try:
-        parquet = pq.ParquetFile(io.BytesIO(file.content))
-        _check_size(parquet.metadata.num_rows, parquet.metadata.num_columns, max_rows, place)
-        frame: pd.DataFrame = parquet.read().to_pandas(
-            ignore_metadata=True, integer_object_nulls=True
-        )
-    except (pa.ArrowException, OSError) as error:
-        raise InputError(f"is not a readable Parquet file ({error})", place) from None
-    return frame.drop(columns=[c for c in frame.columns if c.startswith("__index_level_")])
-
-
-def _check_size(rows: int, columns: int, max_rows: int, place: Place) -> None:
-    if rows > max_rows:
-        raise InputError(f"has more than the limit of {max_rows:,} rows", place)
-    if rows * columns > MAX_TABLE_CELLS:
-        raise InputError(f"has more than the limit of {MAX_TABLE_CELLS:,} cells", place)
 
 
 @dataclass(frozen=True)
@@ -115,7 +96,7 @@ class _Loader:
 
         if not isinstance(frame, pd.DataFrame):
             raise InputError(f"found a {type(frame).__name__}; expected a file or DataFrame", place)
-        _check_size(len(frame), 0, self.schema.max_rows, place)
+        self.schema.check_size(len(frame), 0, place)
         headers = tuple(str(name) for name in frame.columns)
         fields = self._match(headers, place)
 
@@ -163,7 +144,7 @@ class _Loader:
         place = Place(file.name)
         text = delimited.decode(file.content, place)
         lines = max(text.count("\n"), text.count("\r"))
-        _check_size(lines - MAX_TITLE_ROWS, 0, self.schema.max_rows, place)
+        self.schema.check_size(lines - MAX_TITLE_ROWS, 0, place)
         declared = delimited.declared_separator(text)
         best = {
             separator: self._best_row(_until_error(text[:1_000_000], separator, place))
@@ -204,12 +185,12 @@ class _Loader:
             if row != header and not _is_comment(row, header):
                 body.append((number, row))
                 if len(body) % 10_000 == 1:
-                    _check_size(len(body), len(header), self.schema.max_rows, place)
+                    self.schema.check_size(len(body), len(header), place)
         self._drop_footer(body, place)
         if separator:
             self._check_widths(body, len(header), separator, place)
         width = max([len(header), *(len(row) for _, row in body)])
-        _check_size(len(body), width, self.schema.max_rows, place)
+        self.schema.check_size(len(body), width, place)
 
         @cache
         def column_at(column: int) -> Column:

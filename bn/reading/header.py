@@ -7,10 +7,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from bn.errors import Faults, Place
+from bn.errors import Faults, LimitError, Place
 from bn.reading.cells import shown
 from bn.reading.labels import Vocabulary, fold
 
+MAX_ROWS = 5_000_000
+MAX_CELLS = 100_000_000
 MAX_TITLE_ROWS = 100
 NEAR_MISS = 0.8
 
@@ -37,7 +39,7 @@ class Schema:
 
     name: str
     fields: tuple[Field, ...]
-    max_rows: int = 5_000_000
+    max_rows: int = MAX_ROWS
 
     @cached_property
     def _vocabulary(self) -> Vocabulary:
@@ -51,6 +53,12 @@ class Schema:
     @property
     def required(self) -> list[str]:
         return [field.name for field in self.fields if field.required]
+
+    def check_size(self, rows: int, columns: int, place: Place) -> None:
+        if rows > self.max_rows:
+            raise LimitError(f"has more than the limit of {self.max_rows:,} rows", place)
+        if rows * columns > MAX_CELLS:
+            raise LimitError(f"has more than the limit of {MAX_CELLS:,} cells", place)
 
     def field_of(self, cell: object) -> str | None:
         """The field that a header names, with or without its unit: `from_m`, `From [m]`."""

@@ -9,7 +9,7 @@ import zipfile
 from dataclasses import dataclass
 from typing import Any
 
-from bn.errors import InputError, Place
+from bn.errors import InputError, LimitError, Place
 from bn.reading.cells import Grid, Unreadable, cell_at, is_blank
 
 MAX_CELLS = 30_000_000
@@ -46,7 +46,7 @@ def read_sheets(content: bytes, file: str, max_unpacked_bytes: int) -> list[Shee
             warnings.filterwarnings("ignore", module="openpyxl")
             unpacked = sum(entry.file_size for entry in archive.infolist())
             if unpacked > max_unpacked_bytes:
-                raise InputError(
+                raise LimitError(
                     f"unpacks to {unpacked / 1e6:.0f} MB; "
                     f"the limit is {max_unpacked_bytes // 10**6} MB",
                     place,
@@ -98,7 +98,7 @@ class _Reader:
         for number, cells in enumerate(sheet.iter_rows(), start=1):
             self._cells_left -= len(cells)
             if self._cells_left < 0 or number > MAX_SHEET_ROWS:
-                raise InputError(f"the workbook is past the limit of {MAX_CELLS:,} cells", place)
+                raise LimitError(f"the workbook is past the limit of {MAX_CELLS:,} cells", place)
             yield number, cells
 
     def _formula_cells(self, title: str, place: Place) -> set[tuple[int, int]]:

@@ -12,7 +12,7 @@ import typer
 from typer.core import TyperGroup
 
 from bn.errors import CheckError, RailriskError, RailriskWarning
-from railrisk.cli import database, export, query, screen, tables, validate
+from railrisk.cli import database, export, query, screen, serve, tables, validate
 from railrisk.cli.console import notice
 from railrisk.cli.options import TAKES_INPUTS
 
@@ -72,6 +72,7 @@ app.command()(database.build)
 app.command()(database.sql)
 app.command()(database.verify)
 app.command()(validate.validate)
+app.command()(serve.serve)
 app.add_typer(tables.app, name="tables")
 app.add_typer(export.app, name="export")
 

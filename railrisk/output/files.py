@@ -6,7 +6,8 @@ import codecs
 import itertools
 import os
 import shutil
-from collections.abc import Iterable, Iterator, Sequence
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -71,6 +72,26 @@ def write_table(
                 _write_parquet(aside, _batches(parts))
             case _:
                 _write_csv_file(aside, _batches(parts))
+
+
+def written_bytes(write: Callable[[Path], None], ending: str) -> bytes:
+    """The content of the file that `write` makes, for sending it elsewhere."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"result.{ending}")
+        write(path)
+        return path.read_bytes()
+
+
+def arrow_stream(frames: Iterable[pd.DataFrame]) -> bytes:
+    """The rows in Arrow's streaming format, with labels as plain text."""
+    table = pa.Table.from_batches(_batches(frames))
+    plain = [
+        f.with_type(pa.string()) if pa.types.is_dictionary(f.type) else f for f in table.schema
+    ]
+    sink = pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, pa.schema(plain)) as writer:
+        writer.write_table(table.cast(pa.schema(plain)))
+    return bytes(sink.getvalue())
 
 
 def _arrow_column(column: pd.Series[Any]) -> Any:

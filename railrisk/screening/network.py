@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from bn.errors import Faults, InputError
+from bn.errors import Faults, LimitError
 from bn.reading.files import TableSource, read_table
 from bn.reading.table import Table
 from bn.source import Source
@@ -39,6 +39,7 @@ def read_network(
     traffic: TableSource,
     source: Source,
     decimal: str | None = None,
+    max_rows: int = MAX_RESULT_ROWS,
 ) -> Network:
     """Raises one error with the faults of all three tables."""
     faults = Faults()
@@ -56,10 +57,10 @@ def read_network(
         flows = read_traffic(tables["traffic"], tracks, source)
     faults.raise_any()
     network = Network(tracks, flows, flows_by_track(flows, tracks, source.substances), tables)
-    if network.row_count > MAX_RESULT_ROWS:
-        raise InputError(
+    if network.row_count > max_rows:
+        raise LimitError(
             f"the result would have {network.row_count:,} rows, and the limit is "
-            f"{MAX_RESULT_ROWS:,}; screen the network in parts",
+            f"{max_rows:,}; screen the network in parts",
             tables["speeds"].place,
         )
     return network

@@ -1,0 +1,1 @@
+"""The HTTP service and its page. They need the extra `web`."""
