@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from bn.catalog import SCENARIO_NOTE, UNIT, Catalog
+from bn.catalog import SCENARIO_NOTE, UNIT, Catalog, Variable
 from bn.contraction import Compiled
 from bn.evidence import Choice, InputValue, resolve, simplest, weights_of
 from bn.probability import Array
@@ -53,6 +53,13 @@ class Rates:
         }
 
 
+def _by_state(variable: Variable, choice: Choice) -> dict[str, float]:
+    if isinstance(choice, int):
+        return {variable.state_names[choice]: 1.0}
+    weights = zip(variable.state_names, choice.tolist(), strict=True)
+    return {state: weight for state, weight in weights if weight}
+
+
 class Source(ABC):
     """Anything that gives rates: a `Model` or a `Database`."""
 
@@ -62,6 +69,10 @@ class Source(ABC):
         self._priors = {
             substance: [simplest(np.array(prior)) for prior in priors]
             for substance, priors in catalog.priors.items()
+        }
+        self._priors_by_state = {
+            substance: list(map(_by_state, catalog.inputs, priors))
+            for substance, priors in self._priors.items()
         }
 
     @abstractmethod
@@ -147,17 +158,13 @@ class Source(ABC):
         self, substance: str, given: Sequence[Choice | None], primary: Array, secondary: Array
     ) -> Rates:
         catalog = self.catalog
-        inputs: dict[str, dict[str, float]] = {}
-        states: list[int] = []
-        for variable, choice in zip(
-            catalog.inputs, self.with_priors(substance, given), strict=True
-        ):
-            if isinstance(choice, int):
-                inputs[variable.name] = {variable.state_names[choice]: 1.0}
-                states.append(choice)
-            else:
-                weights = zip(variable.state_names, choice.tolist(), strict=True)
-                inputs[variable.name] = {state: weight for state, weight in weights if weight}
+        inputs = {
+            variable.name: prior.copy() if choice is None else _by_state(variable, choice)
+            for variable, choice, prior in zip(
+                catalog.inputs, given, self._priors_by_state[substance], strict=True
+            )
+        }
+        states = [c for c in self.with_priors(substance, given) if isinstance(c, int)]
         names = catalog.result_names
         return Rates(
             substance,

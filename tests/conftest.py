@@ -15,7 +15,7 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
-pytest.register_assert_rewrite("tests.support")
+pytest.register_assert_rewrite("tests.support", "tests.web.serving")
 
 
 @pytest.fixture(autouse=True)
@@ -26,6 +26,15 @@ def _no_database_from_the_environment(monkeypatch):
 @pytest.fixture(scope="session")
 def model():
     return railrisk.load_model()
+
+
+@pytest.fixture(scope="session")
+def service():
+    """A client of `railrisk serve` with the shipped tables."""
+    from tests.web.serving import serving
+
+    with serving() as client:
+        yield client
 
 
 @pytest.fixture

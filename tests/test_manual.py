@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+import subprocess
 
 import pytest
 
@@ -12,13 +13,21 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)(?: title=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
+def curl(words, service):
+    if not shutil.which("curl"):
+        pytest.skip("curl is not installed")
+    home = str(service.base_url.join("/"))
+    words = [word.replace("http://127.0.0.1:8000/", home) for word in words]
+    return subprocess.run(["curl", "--noproxy", "*", *words], check=False).returncode
+
+
 def blocks(page):
     found = BLOCK.findall(page.read_text(encoding="utf-8"))
     return [block for block in found if block[0] in ("sh", "python") or block[1]]
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p)], ids=lambda page: page.name)
-def test_the_examples_run(page, tmp_path, monkeypatch):
+def test_the_examples_run(page, tmp_path, monkeypatch, request):
     shutil.copytree(ROOT / "data", tmp_path / "data", ignore=shutil.ignore_patterns("db", ".db*"))
     monkeypatch.chdir(tmp_path)
     names = {}
@@ -30,8 +39,11 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
         else:
             for line in text.replace("\\\n", " ").splitlines():
                 program, *words = shlex.split(line, comments=True)
-                assert program == "railrisk"
-                assert run(*words).output
+                if program == "curl":
+                    assert curl(words, request.getfixturevalue("service")) == 0
+                else:
+                    assert program == "railrisk"
+                    assert run(*words).output
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

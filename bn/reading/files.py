@@ -6,7 +6,6 @@ import hashlib
 import itertools
 import os
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -15,12 +14,13 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from bn.errors import Faults, InputError, Place, RailriskWarning
-from bn.reading import columnar, delimited, xlsx
+from bn.errors import Faults, InputError, Place
+from bn.reading import asides, columnar, delimited, xlsx
+from bn.reading.asides import Row
 from bn.reading.cells import Unreadable, column_letter, is_blank, read_bytes, shown, text_of
 from bn.reading.header import MAX_TITLE_ROWS, Schema
 from bn.reading.labels import fold
-from bn.reading.numbers import Mark, looks_numeric
+from bn.reading.numbers import Mark
 from bn.reading.table import MAX_FAULTS_PER_COLUMN, Column, Table
 
 if TYPE_CHECKING:
@@ -31,8 +31,6 @@ DECIMAL_MARKS: dict[str, Mark] = {"point": ".", ".": ".", "comma": ",", ",": ","
 
 # The apostrophe that keeps a spreadsheet from running a CSV cell as a formula.
 _FORMULA_GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")
-
-Row: TypeAlias = tuple[int, Sequence[Any]]
 
 
 @dataclass(frozen=True)
@@ -182,11 +180,13 @@ class _Loader:
         fields = self._match(header, place.at(row=header_row))
         body: list[Row] = []
         for number, row in rows:
-            if row != header and not _is_comment(row, header):
+            if row != header and not asides.is_comment(row, header):
                 body.append((number, row))
                 if len(body) % 10_000 == 1:
                     self.schema.check_size(len(body), len(header), place)
-        self._drop_footer(body, place)
+        if len(self.schema.required) > 1:
+            asides.drop_notes(body, place)
+        asides.drop_totals(body, place)
         if separator:
             self._check_widths(body, len(header), separator, place)
         width = max([len(header), *(len(row) for _, row in body)])
@@ -216,21 +216,6 @@ class _Loader:
             separator,
         )
 
-    def _drop_footer(self, body: list[Row], place: Place) -> None:
-        """Drop lines of prose that an empty row parts from the end of the table."""
-        start = len(body)
-        while start and _is_prose(body[start - 1][1]):
-            start -= 1
-        for index in range(max(start, 1), len(body)):
-            if body[index][0] > body[index - 1][0] + 1 and len(self.schema.required) > 1:
-                warnings.warn(
-                    f"{place.at(row=body[index][0])}: taken as a note, not as data",
-                    RailriskWarning,
-                    stacklevel=2,
-                )
-                del body[index:]
-                return
-
     def _check_widths(self, body: list[Row], width: int, separator: str, place: Place) -> None:
         faults = Faults()
         for number, row in body:
@@ -250,17 +235,6 @@ def _until_error(text: str, separator: str, place: Place) -> Iterator[Row]:
         yield from delimited.split_rows(text, separator, place)
     except InputError:
         return
-
-
-def _is_prose(row: Sequence[object]) -> bool:
-    filled = [cell for cell in row if not is_blank(cell)]
-    text = filled[0]
-    return len(filled) == 1 and isinstance(text, str) and " " in text and not looks_numeric(text)
-
-
-def _is_comment(row: Sequence[object], header: Sequence[object]) -> bool:
-    first = row[0]
-    return isinstance(first, str) and first[:2] == "# " and len(header) > 1 and _is_prose(row)
 
 
 def _unguard(cell: object) -> object:

@@ -6,7 +6,7 @@ import logging
 import os
 import pickle
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +19,10 @@ from bn.errors import RailriskError
 from bn.source import Source
 from railrisk.provenance import PROVISIONAL
 from railrisk.web import limits
+from railrisk.web.replies import Reply
 
 RETRY_SECONDS = 2
+ANSWERS_KEPT = 2000
 
 _log = logging.getLogger("uvicorn.error")
 
@@ -32,6 +34,7 @@ class Snapshot:
     source: Source
     pickled: bytes
     description: dict[str, Any]
+    answers: dict[bytes, Reply] = field(default_factory=dict)
 
     @classmethod
     def of(cls, source: Source) -> Snapshot:
@@ -40,6 +43,12 @@ class Snapshot:
         for substance in source.substances:
             source.query(substance)  # compiles it, so that no request has to
         return cls(source, pickled, description)
+
+    def remember(self, address: bytes, reply: Reply) -> None:
+        """Tools that walk along a track ask the same few hundred queries again and again."""
+        if len(self.answers) >= ANSWERS_KEPT:
+            self.answers.clear()
+        self.answers[address] = reply
 
 
 def describe(source: Source) -> dict[str, Any]:

@@ -52,14 +52,20 @@ def create_app(served: Served) -> FastAPI:
 
     @route("/query", "GET", "POST")
     async def query(request: Request, snapshot: Snapshot) -> Reply:
-        if request.method == "POST":
+        address = None if request.method == "POST" else request.scope["query_string"]
+        if address is None:
             content = await read_body(request, MAX_QUERY_BYTES)
             asked = Query.from_json(content, _address(request), snapshot.source)
+        elif known := snapshot.answers.get(address):
+            return known
         else:
             asked = Query.of(_address(request), snapshot.source)
-        if asked.combination is None:
-            return Reply(json_bytes(asked.rates(snapshot.source).to_dict()))
-        return await _stored_row(asked, served)
+        if asked.combination is not None:
+            return await _stored_row(asked, served)
+        reply = Reply(json_bytes(asked.rates(snapshot.source).to_dict()))
+        if address:
+            snapshot.remember(address, reply)
+        return reply
 
     @route("/model", "GET")
     async def model(_: Request, snapshot: Snapshot) -> Reply:

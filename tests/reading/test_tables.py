@@ -124,6 +124,25 @@ def test_a_footer_is_passed_over_with_a_notice(tmp_path, same):
         same(*write(tmp_path, switches=CLEAN["switches"] + "\nSource: the track plan\n"))
 
 
+@pytest.mark.parametrize("row", ["Total,1250.5,6900.5,180", "Summe,,6'901,", "TOTAAL,,,180"])
+def test_a_row_of_totals_is_no_track(tmp_path, same, row):
+    with pytest.warns(RailriskWarning, match="row 4: taken as the sum"):
+        same(*write(tmp_path, speeds=CLEAN["speeds"] + row))
+
+
+def test_a_track_that_is_called_total_stays(tmp_path):
+    with pytest.warns(RailriskWarning, match="row 4: is called 'Total' but is not the sum"):
+        screening = railrisk.screen(*write(tmp_path, speeds=CLEAN["speeds"] + "Total,0,800,40"))
+    assert screening.counts["length_km"] == 6.45
+
+
+def test_arrow_files_are_read_like_parquet(tmp_path, same):
+    paths = write(tmp_path)
+    for path in paths:
+        pd.read_csv(path).to_feather(path)
+    same(*paths)
+
+
 def test_german_names_and_typed_states_of_points(tmp_path):
     (tmp_path / "p.csv").write_text(
         "Stoff;Streckenfuehrung;EDT;Anzahl GG-Wagen;Geschwindigkeit_ESZ;Weichenabstand_VZ\n"
