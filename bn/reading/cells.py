@@ -56,6 +56,8 @@ def text_of(cell: object) -> str:
         return ""
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
         return str(int(cell))
+    if isinstance(cell, dict):  # a distribution
+        return "; ".join(f"{key}={value}" for key, value in cell.items() if value is not None)
     return str(cell).strip()
 
 

@@ -19,15 +19,18 @@ def is_columnar(content: bytes) -> bool:
 
 def read_frame(content: bytes, schema: Schema, place: Place) -> pd.DataFrame:
     import pyarrow as pa
+    import pyarrow.compute as pc
 
     kind, read = ("Parquet", _parquet) if content.startswith(PARQUET) else ("Arrow", _arrow)
     try:
-        frame: pd.DataFrame = read(content, schema, place).to_pandas(
-            ignore_metadata=True, integer_object_nulls=True
-        )
+        table = read(content, schema, place)
+        for column in table.columns:
+            if pa.types.is_timestamp(column.type):
+                pc.min_max(column).as_py()  # fails on a date that Python cannot hold
+        frame: pd.DataFrame = table.to_pandas(ignore_metadata=True, integer_object_nulls=True)
     except InputError:
         raise
-    except (pa.ArrowException, OSError, ValueError) as error:
+    except (pa.ArrowException, OSError, OverflowError, ValueError) as error:
         raise InputError(f"is not a readable {kind} file ({error})", place) from None
     return frame.drop(columns=[c for c in frame.columns if c.startswith("__index_level_")])
 

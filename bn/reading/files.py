@@ -261,6 +261,4 @@ def _frame_column(series: pd.Series[Any]) -> Column:
 def _hashable(cell: object) -> object:
     if isinstance(cell, np.generic):
         return cell.item()
-    if isinstance(cell, dict):
-        return "; ".join(f"{key}={value}" for key, value in cell.items() if value is not None)
-    return str(cell) if isinstance(cell, list | set | np.ndarray) else cell
+    return text_of(cell) if isinstance(cell, dict | list | set | np.ndarray) else cell

@@ -8,6 +8,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -95,13 +96,15 @@ def arrow_stream(frames: Iterable[pd.DataFrame]) -> bytes:
 
 
 def _arrow_column(column: pd.Series[Any]) -> Any:
-    try:
-        return pa.array(column)
-    except (pa.ArrowException, OverflowError):  # cells of several types, such as 80 and "60-80"
-        gone = column.isna()
-        return pa.array(
-            [None if g else text_of(c) for c, g in zip(column, gone, strict=True)], pa.string()
-        )
+    """As text if the cells are of several types, such as 80 and "60-80", or hold several values."""
+    with suppress(pa.ArrowException, OverflowError):
+        array = pa.array(column)
+        if not (pa.types.is_nested(array.type) or pa.types.is_interval(array.type)):
+            return array
+    gone = column.isna()
+    return pa.array(
+        [None if g else text_of(c) for c, g in zip(column, gone, strict=True)], pa.string()
+    )
 
 
 def _batches(frames: Iterable[pd.DataFrame]) -> Iterator[Any]:

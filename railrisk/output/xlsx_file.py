@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from bn.errors import InputError
+from bn.reading.cells import text_of
 
 MAX_ROWS = 1_048_575  # below the header
 MAX_COLUMNS = 16_384
@@ -123,6 +124,8 @@ class _Writer:
     def _cell(self, sheet: Any, row: int, column: int, cell: object) -> None:
         if isinstance(cell, np.generic):
             cell = cell.item()
+        if isinstance(cell, dict | np.ndarray):
+            cell = text_of(cell)
         if isinstance(cell, str):
             self._string(sheet, row, column, cell)
         elif cell is None or cell is pd.NA or cell != cell:

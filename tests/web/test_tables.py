@@ -99,6 +99,13 @@ def test_json_cells_come_back_as_they_were_sent(service):
         assert_close(found["release"], service.post("/query", json=row).json()["total"]["release"])
 
 
+@pytest.mark.parametrize("form", ["csv", "arrow", "parquet", "xlsx"])
+def test_cells_that_hold_several_values_are_written_as_text(service, form):
+    table = pa.table({"substance": [1], "wagon_count": [{"1": 0.5, "3": 0.5}], "x": [[1, 2]]})
+    frame = frame_of(service.post(f"/batch?format={form}", content=arrow(table)))
+    assert frame.loc[0, ["wagon_count", "x"]].tolist() == ["1=0.5; 3=0.5", "[1 2]"]
+
+
 @pytest.mark.parametrize("form", ["json", "csv", "arrow"])
 def test_no_rows_give_no_rows(service, form):
     assert frame_of(service.post(f"/batch?format={form}", json=[])).empty
@@ -129,6 +136,7 @@ def test_an_ambiguous_number_names_the_parameter_that_settles_it(service):
         ("/batch", b"PAR1 broken", "points"),
         ("/batch", b"PK\x03\x04 broken", "points"),
         ("/batch", body_in("arrow")[:-50], "points"),
+        ("/batch", arrow(pa.table({"substance": pa.array([2**62], "timestamp[s]")})), "points"),
         ("/screen", b"[]", "body"),
         ("/screen", b'{"speeds": [], "traffic": []}', "switches"),
     ],
