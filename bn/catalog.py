@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -93,7 +94,8 @@ class Substance:
     def spellings(self) -> tuple[str, ...]:
         names, number = (self.name, self.german), str(self.number)
         numbered = [f"{prefix} {name}" for prefix in ("LS", f"LS {number}") for name in names]
-        return (self.german, number, f"LS {number}", *numbered, *self.aliases)
+        roman = re.sub(r"(?<=_)[1-3]$", lambda digit: "I" * int(digit[0]), self.name)
+        return (self.german, number, f"LS {number}", *numbered, roman, *self.aliases)
 
 
 @dataclass(frozen=True)

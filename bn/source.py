@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import operator
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from bn.catalog import SCENARIO_NOTE, UNIT, Catalog, Variable
 from bn.contraction import Compiled
+from bn.errors import InputError
 from bn.evidence import Choice, InputValue, resolve, simplest, weights_of
 from bn.probability import Array
 
@@ -129,7 +130,8 @@ class Source(ABC):
 
         >>> model.query("petrol", local_speed=80, wagon_count={"1": 0.9, "3": 0.1})
         """
-        return self.query_pairs(substance, [*(inputs or {}).items(), *named.items()])
+        given = () if inputs is None else inputs.items()
+        return self.query_pairs(substance, [*given, *named.items()])
 
     def query_pairs(self, substance: object, inputs: Iterable[tuple[str, object]]) -> Rates:
         name = self.substance_name(substance)
@@ -146,7 +148,9 @@ class Source(ABC):
 
     def row(self, substance: str | int, combination: int) -> Rates:
         """The rates of a combination, by its number. A database reads them from its stored row."""
-        name, combination = self.substance_name(substance), operator.index(combination)
+        if not isinstance(combination, Real) or combination % 1 != 0:
+            raise InputError(f"found combination {combination!r}; expected a whole number")
+        name, combination = self.substance_name(substance), int(combination)
         states = self.catalog.states_of(combination)
         return self._rates(name, states, *self.row_rates(name, combination))
 

@@ -26,6 +26,7 @@ from railrisk.point import source_or_shipped
 from railrisk.provenance import PROVISIONAL, model_lines
 
 MODEL_COLUMN = "model"
+_NUMBERED = {"combination", "kombination"}
 # No leading or trailing 0, no exponent, and not three decimals, which could be thousands.
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,8})(\.(?!\d{3}$)\d{0,5}[1-9])?")
 
@@ -44,7 +45,8 @@ class Batch:
         priors = [
             n if k == rows else f"{n} ({k:,} of {rows:,} rows)" for n, k in self.priors_used.items()
         ]
-        lines = {"At their prior": priors, "Passed through": self.table.other_headers}
+        passed = [name for name in self.table.other_headers if name not in self._earlier_results]
+        lines = {"At their prior": priors, "Passed through": passed}
         return [f"{title}: {', '.join(names)}." for title, names in lines.items() if names]
 
     def write(self, path: PathLike) -> None:
@@ -66,6 +68,12 @@ class Batch:
         write_table(path, frame, after=[Page("About", about)])
 
     @property
+    def _earlier_results(self) -> list[str]:
+        """The columns that are computed again, if the table is itself the result of a batch."""
+        results = self.source.results
+        return [*results, MODEL_COLUMN] if set(results) <= set(self.table.headers) else []
+
+    @property
     def priors_used(self) -> dict[str, int]:
         """For each input that is blank or absent somewhere, the number of those rows."""
         counts = {
@@ -79,8 +87,8 @@ class Batch:
     def frame(self) -> pd.DataFrame:
         given = _given_columns(self.table)
         results = list(self.source.results)
-        if set(results) <= set(given.columns):  # an earlier result, to be computed again
-            given = given.drop(columns=[*results, MODEL_COLUMN], errors="ignore")
+        if self._earlier_results:
+            given = given.drop(columns=self._earlier_results, errors="ignore")
         if taken := [name for name in results if name in given.columns]:
             raise InputError(
                 f"the column {shown(taken[0])} has the name of a result; rename it",
@@ -134,6 +142,12 @@ def read_batch(
 ) -> Batch:
     schema = Schema("points", (SUBSTANCE, *input_fields(source.catalog.inputs)), max_rows)
     table = read_table(points, schema, decimal)
+    if len(table.fields) == 1 and (numbered := _NUMBERED.intersection(map(fold, table.headers))):
+        raise InputError(
+            f"has a column {shown(min(numbered))} but no input, so every row would get the priors. "
+            "Give the inputs; the database's view `combinations` has them for each number",
+            table.place,
+        )
     substances = read_substances(table, source)
     inputs = tuple(read_input(table, variable) for variable in source.catalog.inputs)
     table.faults.raise_any()

@@ -4,13 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from bn.errors import InputError, Place
 from bn.evidence import InputValue
 from bn.source import Rates, Source
 
 
 def source_or_shipped(model: Source | None) -> Source:
-    if model is not None:
+    if isinstance(model, Source):
         return model
+    if model is not None:
+        raise InputError(
+            f"found a {type(model).__name__}; expected what load_model() or open_database() gives",
+            Place("model"),
+        )
     from bn.model import load_model
 
     return load_model()

@@ -46,6 +46,9 @@ class Database(Source):
     def __repr__(self) -> str:
         return f"<railrisk Database {self.fingerprint} at {self.path}>"
 
+    def __fspath__(self) -> str:
+        return str(self.path)
+
     @property
     def path(self) -> Path:
         return self.folder.path

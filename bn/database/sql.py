@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 import tempfile
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import duckdb
 
@@ -20,6 +21,9 @@ if TYPE_CHECKING:
     from bn.database.reader import Database
 
 BATCH_ROWS = 20_000
+_POLL_SECONDS = 0.1
+
+T = TypeVar("T")
 
 
 def literal(text: str) -> str:
@@ -57,6 +61,20 @@ def create_views(connection: duckdb.DuckDBPyConnection, database: Database) -> N
     )
 
 
+def interruptibly(connection: duckdb.DuckDBPyConnection, work: Callable[[], T]) -> T:
+    """In another thread, since the thread that runs a query may not see Ctrl+C for minutes."""
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(work)
+        try:
+            while not wait([running], _POLL_SECONDS).done:
+                pass
+        finally:
+            while not running.done():
+                connection.interrupt()
+                wait([running], _POLL_SECONDS)
+        return running.result()
+
+
 @contextmanager
 def connect(database: Database) -> Iterator[duckdb.DuckDBPyConnection]:
     """An in-memory connection with the three views, on files whose checksums hold."""
@@ -70,7 +88,7 @@ def connect(database: Database) -> Iterator[duckdb.DuckDBPyConnection]:
 
 
 @contextmanager
-def _executed(database: Database, query: str) -> Iterator[Any]:
+def _executed(database: Database, query: str) -> Iterator[tuple[duckdb.DuckDBPyConnection, Any]]:
     if not query.strip(" \t\r\n;"):
         raise InputError(
             "is empty; expected a SELECT on combinations, results or lookup", Place("SQL")
@@ -83,15 +101,17 @@ def _executed(database: Database, query: str) -> Iterator[Any]:
             database.substance_name(substance.name)
     with connect(database) as connection:
         try:
-            relation: Any = connection.sql(query)
-            yield connection.sql("SELECT 'done' AS status") if relation is None else relation
+            relation: Any = interruptibly(connection, lambda: connection.sql(query))
+            if relation is None:
+                relation = connection.sql("SELECT 'done' AS status")
+            yield connection, relation
         except duckdb.Error as error:
             raise InputError(str(error), Place("SQL")) from None
 
 
 def sql_frame(database: Database, query: str) -> pd.DataFrame:
-    with _executed(database, query) as result:
-        frame: pd.DataFrame = result.df()
+    with _executed(database, query) as (connection, result):
+        frame: pd.DataFrame = interruptibly(connection, result.df)
         return frame
 
 
@@ -99,11 +119,11 @@ def sql_batches(database: Database, query: str) -> Generator[Any, None, None]:
     """The result as Arrow record batches; at least one, so that the columns are known."""
     import pyarrow as pa
 
-    with _executed(database, query) as result:
-        reader = result.to_arrow_reader(BATCH_ROWS)
+    with _executed(database, query) as (connection, result):
+        reader = interruptibly(connection, lambda: result.to_arrow_reader(BATCH_ROWS))
         empty = True
         try:
-            for batch in reader:
+            while (batch := interruptibly(connection, lambda: next(reader, None))) is not None:
                 database.folder.require_same_build()
                 empty = False
                 yield batch

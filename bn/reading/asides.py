@@ -1,4 +1,4 @@
-"""The rows of a user's table that are no data: comments, notes under it, and its totals."""
+"""The rows of a user's table that are no data: titles, comments, notes under it, and its totals."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
-from bn.errors import Place, RailriskWarning
-from bn.reading.cells import is_blank, shown
+from bn.errors import InputError, Place, RailriskWarning
+from bn.reading.cells import cell_at, is_blank, shown
 from bn.reading.labels import fold
 from bn.reading.numbers import Mark, looks_numeric, readings
 
@@ -36,6 +36,48 @@ def _is_prose(row: Sequence[object]) -> bool:
     filled = [cell for cell in row if not is_blank(cell)]
     text = filled[0]
     return len(filled) == 1 and isinstance(text, str) and " " in text and not looks_numeric(text)
+
+
+def check_titles(
+    above: Sequence[Row], body: Sequence[Row], required: Sequence[int], place: Place
+) -> None:
+    """Refuse data above the header, where sorting a table with its header leaves it."""
+    filled = [
+        (number, row)
+        for number, row in above
+        if required and not any(is_blank(cell_at(row, column)) for column in required)
+    ]
+    if not filled:
+        return
+    names = {(c, cell_at(row, c)) for _, row in body for c in required}
+    alike = [(number, row) for number, row in filled if _is_like(row, body)]
+    known = [
+        number
+        for number, row in filled
+        if _kinds(row, required) == _kinds(body[0][1] if body else (), required)
+        and any((c, row[c]) in names and not looks_numeric(row[c]) for c in required)
+    ]
+    if known or len(alike) > 1 or (alike and not body):
+        raise InputError(
+            "looks like data, but stands above the header. Move the header to the top; was the "
+            "table sorted with it? If this is a title, put it into one cell",
+            place.at(row=known[0] if known else alike[0][0]),
+        )
+    if alike:
+        _mention(place.at(row=alike[0][0]), "taken as a title, not as data")
+
+
+def _kinds(row: Sequence[object], columns: Sequence[int]) -> list[bool]:
+    return [looks_numeric(cell_at(row, column)) for column in columns]
+
+
+def _is_like(row: Sequence[object], body: Sequence[Row]) -> bool:
+    """Whether it has numbers where the data has them. `Year:` and the like start a title."""
+    columns = [column for column, cell in enumerate(row) if not is_blank(cell)]
+    kinds = _kinds(row, columns)
+    if len(columns) < 2 or not any(kinds) or str(row[columns[0]]).rstrip().endswith(":"):
+        return False
+    return not body or any(_kinds(data, columns) == kinds for _, data in body[:100])
 
 
 def drop_notes(body: list[Row], place: Place) -> None:
@@ -71,7 +113,7 @@ def drop_totals(body: list[Row], place: Place) -> None:
 
 
 def _is_sum(body: Sequence[Row], column: int) -> bool:
-    cells = [row[column] if column < len(row) else None for _, row in body]
+    cells = [cell_at(row, column) for _, row in body]
     for mark in _MARKS:
         *above, last = (_number(cell, mark) for cell in cells)
         total = sum(number for number in above if number is not None)

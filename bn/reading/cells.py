@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -40,7 +41,7 @@ def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
-def cell_at(row: list[object], column: int) -> object:
+def cell_at(row: Sequence[object], column: int) -> object:
     return row[column] if column < len(row) else None
 
 

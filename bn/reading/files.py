@@ -17,7 +17,15 @@ import numpy as np
 from bn.errors import Faults, InputError, Place
 from bn.reading import asides, columnar, delimited, xlsx
 from bn.reading.asides import Row
-from bn.reading.cells import Unreadable, column_letter, is_blank, read_bytes, shown, text_of
+from bn.reading.cells import (
+    Unreadable,
+    cell_at,
+    column_letter,
+    is_blank,
+    read_bytes,
+    shown,
+    text_of,
+)
 from bn.reading.header import MAX_TITLE_ROWS, Schema
 from bn.reading.labels import fold
 from bn.reading.numbers import Mark
@@ -96,11 +104,15 @@ class _Loader:
             raise InputError(f"found a {type(frame).__name__}; expected a file or DataFrame", place)
         self.schema.check_size(len(frame), 0, place)
         headers = tuple(str(name) for name in frame.columns)
-        fields = self._match(headers, place)
+        absent = {field.name for field in self.schema.fields} - self.schema.fields_in(headers)
+        levels = [str(n) for n in frame.index.names if self.schema.field_of(n) in absent]
+        fields = self._match(headers := (*headers, *levels), place)
 
         @cache
         def column_at(column: int) -> Column:
-            return _frame_column(frame.iloc[:, column])
+            if column < frame.shape[1]:
+                return _frame_column(frame.iloc[:, column])
+            return _frame_column(frame.index.get_level_values(headers[column]).to_series())
 
         rows = np.arange(1, len(frame) + 1)
         return Table(
@@ -172,8 +184,12 @@ class _Loader:
     def _rows(
         self, rows: Iterator[Row], header_row: int, place: Place, separator: str = ""
     ) -> Table:
-        header = next((row for number, row in rows if number >= header_row), None)
-        if header is None:
+        above: list[Row] = []
+        for number, header in rows:
+            if number >= header_row:
+                break
+            above.append((number, header))
+        else:
             raise InputError(
                 f"is empty; expected the columns {', '.join(self.schema.required)}", place
             )
@@ -187,6 +203,7 @@ class _Loader:
         if len(self.schema.required) > 1:
             asides.drop_notes(body, place)
         asides.drop_totals(body, place)
+        asides.check_titles(above, body, [fields[name] for name in self.schema.required], place)
         if separator:
             self._check_widths(body, len(header), separator, place)
         width = max([len(header), *(len(row) for _, row in body)])
@@ -194,7 +211,7 @@ class _Loader:
 
         @cache
         def column_at(column: int) -> Column:
-            found = Column.of([row[column] if column < len(row) else None for _, row in body])
+            found = Column.of([cell_at(row, column) for _, row in body])
             if separator:
                 return Column(found.codes, [_unguard(cell) for cell in found.values])
             return found

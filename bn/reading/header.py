@@ -32,6 +32,23 @@ class Field:
     unit: str = ""
     confusable: tuple[str, ...] = ()
 
+    @cached_property
+    def in_kilometres(self) -> tuple[str, ...]:
+        """The headers under which a field such as `from_m` holds kilometres."""
+        names = (self.name, *self.aliases) if self.unit == "m" else ()
+        return tuple(f"{name[:-2]}_km" for name in names if name.endswith("_m"))
+
+    def holds_kilometres(self, header: str) -> bool:
+        return fold(_bare(header)) in map(fold, self.in_kilometres)
+
+
+def _bare(header: str) -> str:
+    return re.sub(r"[()\[\]]", " ", header).strip().lstrip("#")
+
+
+def _words(header: str) -> list[str]:
+    return sorted(map(fold, re.findall(r"[^\W_]+", header)))
+
 
 @dataclass(frozen=True)
 class Schema:
@@ -47,7 +64,8 @@ class Schema:
         for field in self.fields:
             names = [field.name, *field.aliases]
             units = {field.unit, field.unit.replace("/", "")} - {""}
-            spellings[field.name] = names + [f"{name} {unit}" for name in names for unit in units]
+            with_unit = [f"{name} {unit}" for name in names for unit in units]
+            spellings[field.name] = [*names, *with_unit, *field.in_kilometres]
         return Vocabulary("a column", spellings)
 
     @property
@@ -64,7 +82,7 @@ class Schema:
         """The field that a header names, with or without its unit: `from_m`, `From [m]`."""
         if not isinstance(cell, str):
             return None
-        return self._vocabulary.find(re.sub(r"[()\[\]]", " ", cell).strip().lstrip("#"))
+        return self._vocabulary.find(_bare(cell))
 
     def fields_in(self, row: Iterable[object]) -> set[str]:
         return {name for name in map(self.field_of, row) if name}
@@ -107,7 +125,8 @@ class Schema:
     def _meant(self, header: str, absent: list[Field]) -> str | None:
         bare = re.sub(r"\s*[(\[].*", "", header)
         for field in absent:
-            if fold(bare) in map(fold, (field.name, *field.aliases, *field.confusable)):
+            names = (field.name, *field.aliases, *field.confusable)
+            if fold(bare) in map(fold, names) or _words(bare) in map(_words, names):
                 return field.name
         close = Vocabulary("", {field.name: field.aliases for field in absent})
         return close.suggest(bare, NEAR_MISS)

@@ -97,7 +97,7 @@ class Vocabulary:
         text = f"found {shown(cell)}; expected {self.what}"
         if len(self.names) <= MAX_CHOICES_LISTED:
             text += ": " + ", ".join(self.names)
-        suggestion = self.suggest(cell)
+        suggestion = None if text_of(cell).isdecimal() else self.suggest(cell)
         if suggestion and not any(c.isdigit() for c in suggestion[:2]):
             text += f". Did you mean '{suggestion}'?"
         return text

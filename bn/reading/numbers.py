@@ -113,6 +113,15 @@ def _read_text(cell: object, unit: str, mark: Mark | None) -> float:
     return values[0]
 
 
+def from_kilometres(cell: object) -> object:
+    """A cell under a header in kilometres, in a form that `number_of` reads as metres."""
+    if isinstance(cell, str):
+        return f"{cell.strip()} km" if readings(cell) else cell
+    if isinstance(cell, int | float | Decimal) and not isinstance(cell, bool):
+        return float(Decimal(str(cell)) * 1000)
+    return cell
+
+
 def looks_numeric(cell: object) -> bool:
     if isinstance(cell, str):
         return bool(readings(cell))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,10 +13,17 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from bn.errors import Faults, InputError, Place
+from bn.errors import Faults, InputError, Place, RailriskWarning
 from bn.reading.cells import column_letter, is_blank, shown, text_of
-from bn.reading.header import Schema
-from bn.reading.numbers import AmbiguousNumberError, Mark, marks_shown, number_of
+from bn.reading.header import Field, Schema
+from bn.reading.numbers import (
+    AmbiguousNumberError,
+    Mark,
+    from_kilometres,
+    marks_shown,
+    number_of,
+    readings,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,7 +101,13 @@ class Table:
         """An absent column is a column of blanks."""
         if field not in self.fields:
             return Column(np.zeros(len(self), np.intp), [None])
-        return self.column_at(self.fields[field])
+        column = self.column_at(self.fields[field])
+        if self._field(field).holds_kilometres(self.headers[self.fields[field]]):
+            return Column(column.codes, [from_kilometres(cell) for cell in column.cells])
+        return column
+
+    def _field(self, name: str) -> Field:
+        return next(field for field in self.schema.fields if field.name == name)
 
     def place_of(self, index: int, field: str = "") -> Place:
         row = int(self.row_numbers[index])
@@ -178,8 +192,7 @@ class Table:
         maximum: float = math.inf,
     ) -> NDArray[np.float64]:
         """Finite numbers within the bounds. A blank gives `default`, or a fault if None."""
-        unit = next(f.unit for f in self.schema.fields if f.name == field)
-        column = self.column(field)
+        unit, column = self._field(field).unit, self.column(field)
         if isinstance(column.values, np.ndarray):
             values = column.values.astype(float)
             if np.all(np.isfinite(values) & (values >= minimum) & (values <= maximum)):
@@ -196,4 +209,22 @@ class Table:
             return value
 
         codes, parsed = self.parse(field, convert, math.nan)
+        self._mention_borrowed_mark(field, column, unit)
         return np.array(parsed, float)[codes]
+
+    def _mention_borrowed_mark(self, field: str, column: Column, unit: str) -> None:
+        """`5.000` may be five thousand, typed by hand, whatever other columns show."""
+        if self.stated_mark or not self.mark:
+            return
+        texts = [cell for cell in column.cells if isinstance(cell, str)]
+        if marks_shown(texts, unit):
+            return
+        if text := next((t for t in texts if len(set(readings(t, unit).values())) > 1), None):
+            row = int(np.argmax(column.codes == list(column.cells).index(text)))
+            warnings.warn(
+                f"{self.place_of(row, field)}: {shown(text)} is read as "
+                f"{readings(text, unit)[self.mark]:.12g}, since other columns have "
+                f"'{self.mark}' as their decimal mark",
+                RailriskWarning,
+                stacklevel=2,
+            )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -20,6 +21,7 @@ from bn.tables.parameters import REST, Parameter, Table, value_of
 MAX_ROWS = 200_000
 MAX_MISSING_LISTED = 10
 META_COLUMNS = {"unit": ("Einheit",), "source": ("Quelle",), "status": (), "note": ("Bemerkung",)}
+_PARAMETER_NAME = re.compile(r"[a-z]+_[a-z]\S*")
 _HELPER_COLUMNS = Vocabulary.of("", ("sum", "Summe", "som", "total", "check", "Σ", "Nr", "#"))
 
 
@@ -142,8 +144,12 @@ def _is_data(record: Record, keys: Sequence[Axis], columns: Sequence[str]) -> bo
     """Whether a row belongs to the table. Any other row is a note."""
     if record.filled > 1 and any(axis.vocabulary.find(record[axis.name]) for axis in keys):
         return True
-    has_value = any(_is_value(record[column]) for column in columns)
-    return has_value and (not record.apart or all(axis.spellings is None for axis in keys))
+    labels = [record[axis.name] for axis in keys]
+    if not any(_is_value(record[column]) for column in columns):
+        # A row whose number was deleted or mistyped still has its keys, its unit and its source.
+        return not record.apart and record.filled > len(keys) + 1 and not any(map(is_blank, labels))
+    named = any(isinstance(label, str) and _PARAMETER_NAME.fullmatch(label) for label in labels)
+    return named or not record.apart or all(axis.spellings is None for axis in keys)
 
 
 def _label(axis: Axis, cell: object) -> str:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
+import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from bn.errors import Faults, InputError, Place
+from bn.errors import Faults, InputError, Place, RailriskWarning
 from bn.reading.cells import Grid, is_blank, read_bytes, shown, text_of
 from bn.reading.labels import fold, nearest
 from bn.reading.xlsx import read_sheets
@@ -25,6 +27,8 @@ BOOKS = (*SUBNET_BOOKS, "substances")
 FILE_NAMES = tuple(f"{book}.xlsx" for book in BOOKS)
 MAX_WORKBOOK_BYTES = 50_000_000
 FULL_TABLE = "table"
+# What Excel and LibreOffice call the copy of a sheet.
+_COPY = re.compile(r"(\w+)(?: ?\(\d+\)|_\d+)")
 
 
 def read_folder(folder: Path) -> Tables:
@@ -223,6 +227,9 @@ class _NumberReader:
                         "start its name with _",
                         grid.place,
                     )
+                elif (copied := _COPY.fullmatch(name)) and copied[1] in self.tables:
+                    text = f"{grid.place} is a copy and is not read; '{copied[1]}' is"
+                    warnings.warn(text, RailriskWarning, stacklevel=2)
                 elif grid.rows:
                     yield f"{grid.place} is not read: it is no table of the model"
 

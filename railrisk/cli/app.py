@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from bn.errors import CheckError, RailriskError, RailriskWarning
+from bn.errors import CheckError, InputError, Place, RailriskError, RailriskWarning
 from railrisk.cli import database, export, query, screen, serve, tables, validate
 from railrisk.cli.console import notice
 from railrisk.cli.options import TAKES_INPUTS
@@ -19,7 +19,22 @@ from railrisk.cli.options import TAKES_INPUTS
 FAILED_CHECK, BAD_INPUT = 1, 2
 
 
+def _refuse_repeats(command: Any, words: list[str]) -> None:
+    """Typer would take the last of two values, and drop the first without a word."""
+    if words and words[0] in getattr(command, "commands", ()):
+        return _refuse_repeats(command.commands[words[0]], words[1:])
+    flags = [word.partition("=")[0] for word in words if word.startswith("--")]
+    for option in command.params:
+        single = not (option.multiple or getattr(option, "is_flag", False))
+        if single and sum(map(flags.count, option.opts)) > 1:
+            raise InputError("is given twice; it takes one value", Place(option.opts[0]))
+
+
 class _Commands(TyperGroup):
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        _refuse_repeats(self, args)
+        return super().resolve_command(ctx, args)
+
     def invoke(self, ctx: Any) -> Any:
         with warnings.catch_warnings():
             warnings.simplefilter("always", RailriskWarning)

@@ -14,7 +14,7 @@ import numpy as np
 import pyarrow as pa
 
 from bn.catalog import SCENARIO_NOTE, UNIT
-from bn.database.sql import literal, view_statements
+from bn.database.sql import interruptibly, literal, view_statements
 from bn.errors import InputError, Place
 from bn.points import Indexes
 from bn.probability import Array
@@ -50,25 +50,30 @@ def export_duckdb(
         tempfile.TemporaryDirectory(".tmp", ".", aside.parent) as work,
     ):
         file = Path(work, "export.duckdb")
+        settings: dict[str, Any] = {"storage_compatibility_version": STORAGE_VERSION}
         try:
-            with duckdb.connect(
-                file, config={"storage_compatibility_version": STORAGE_VERSION}
-            ) as connection:
+            with duckdb.connect(file, config=settings) as connection:
                 connection.execute(
                     "SET enable_progress_bar = false; SET checkpoint_threshold = '1TB'"
                 )
                 _fill(connection, source, chosen, progress)
-                connection.execute("CHECKPOINT")
+                _execute(connection, "CHECKPOINT")
         except duckdb.Error as error:
             raise OSError(str(error)) from error
         file.rename(aside)
     return Path(path)
 
 
+def _execute(connection: duckdb.DuckDBPyConnection, statement: str) -> None:
+    interruptibly(connection, lambda: connection.execute(statement))
+
+
 def _append(connection: duckdb.DuckDBPyConnection, table: str, columns: str, batch: Any) -> None:
     connection.register("batch", batch)
-    connection.execute(f"CREATE TABLE IF NOT EXISTS {table} AS SELECT {columns} FROM batch LIMIT 0")
-    connection.execute(f"INSERT INTO {table} SELECT {columns} FROM batch")
+    _execute(
+        connection, f"CREATE TABLE IF NOT EXISTS {table} AS SELECT {columns} FROM batch LIMIT 0"
+    )
+    _execute(connection, f"INSERT INTO {table} SELECT {columns} FROM batch")
     connection.unregister("batch")
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import pickle
+import signal
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -27,6 +28,7 @@ from railrisk.screening.tracks import SPEEDS, SWITCHES
 from railrisk.screening.traffic import traffic_schema
 from railrisk.web.json_bodies import BODY, is_value, parse_json
 from railrisk.web.limits import MAX_BATCH_ROWS, MAX_SCREEN_ROWS
+from railrisk.web.queries import INPUTS
 from railrisk.web.replies import (
     MEDIA_TYPES,
     MODEL_HEADER,
@@ -48,7 +50,8 @@ _source_of: Callable[[bytes], Source] = lru_cache(maxsize=1)(pickle.loads)
 
 @cache
 def _give_way() -> None:
-    """Point queries come first where there are fewer cores than processes."""
+    """Point queries come first where cores are few, and Ctrl+C is for the service to handle."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(10)
 
@@ -142,7 +145,11 @@ def _frame(rows: object, schema: Schema) -> pd.DataFrame:
     for number, row in enumerate(rows, start=1):
         if not isinstance(row, dict):
             raise InputError("expected an object of columns and cells", place.at(row=number))
+        if isinstance(row.get(INPUTS), dict) and not row.keys() & row[INPUTS].keys():
+            row.update(row.pop(INPUTS))  # as in a query
         for column, cell in row.items():
+            if column == INPUTS and isinstance(cell, dict):
+                raise InputError("repeats a column of its row", place.at(row=number, column=column))
             if not is_value(cell):
                 problem = "expected a text, a number, or an object of states and their weights"
                 raise InputError(problem, place.at(row=number, column=column))

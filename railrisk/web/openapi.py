@@ -27,7 +27,7 @@ _CELL = {"anyOf": [{"type": ["string", "number", "boolean", "null"]}, _WEIGHTS]}
 _ERRORS = {
     "413": "The body, or its number of rows, is past a limit; see `limits` in `GET /model`.",
     "422": "Bad input. Each fault names its field and, where there is a list, the allowed values.",
-    "503": "Too much work is waiting, or stored rows cannot be read.",
+    "503": "Too much work is waiting, stored rows cannot be read, or the service is stopping.",
 }
 
 
@@ -161,7 +161,7 @@ def _request_schemas(source: Source) -> dict[str, Json]:
         "Table": {
             "description": "The rows, each with the columns that the file would have.",
             "type": "array",
-            "items": row,
+            "items": {**row, "properties": {"inputs": {"anyOf": [row, _CELL]}}},
         },
     }
 

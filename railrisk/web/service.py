@@ -27,7 +27,7 @@ def create_app(served: Served) -> FastAPI:
     # FastAPI's own pages load scripts from elsewhere, and its description cannot know the inputs,
     # which the workbooks define.
     app = FastAPI(openapi_url=None, exception_handlers={HTTPException: _no_such_route})
-    workers = Workers()
+    workers = app.state.workers = Workers()
 
     def route(path: str, *methods: str) -> Callable[[Handler], Handler]:
         def add(handler: Handler) -> Handler:

@@ -8,6 +8,7 @@ import os
 import shutil
 from dataclasses import replace
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
@@ -24,6 +25,7 @@ from tests.support import (
     refused,
     run,
     run_json,
+    run_python,
 )
 
 AT_P = "substance = 'petrol' AND " + " AND ".join(f"{k} = '{v}'" for k, v in POINT_P.items())
@@ -186,3 +188,29 @@ def test_no_database(tmp_path):
 def test_verify_finds_wrong_rows_behind_right_checksums(db, pattern, change, cause):
     rewrite_with_its_checksum(db, pattern, change)
     assert cause in run("verify", "--db", db, "--samples", 2, status=1).stderr
+
+
+def test_arguments_as_they_come_from_pandas_and_from_other_calls(db):
+    database = railrisk.open_database(db)
+    assert database.row("petrol", 5.0).combination == 5
+    assert database.query("petrol", pd.Series({"local_speed": 40})).inputs["local_speed"] == {
+        "0-40": 1
+    }
+    assert railrisk.verify(database, samples=1).model == database.fingerprint
+    with pytest.raises(railrisk.InputError, match="open_database"):
+        railrisk.query("petrol", model=str(db))
+
+
+def test_ctrl_c_stops_a_long_query(db):
+    done = run_python(
+        "import signal, sys, threading; from railrisk.cli.app import main\n"
+        "from bn.database import sql\n"
+        "views = sql.create_views\n"
+        "def timed(*given):\n"
+        "    views(*given); threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()\n"
+        "sql.create_views = timed; main()",
+        "sql",
+        "SELECT count(*) FROM lookup a, lookup b WHERE a.release + b.release > 1",
+        f"--db={db}",
+    )
+    assert (done.returncode, done.stderr.strip()) == (130, "")

@@ -222,7 +222,7 @@ def test_track_names_stay_text(tmp_path, ending):
             "leave a gap: this one starts at 1250.5 m, and the one in row 2",
         ),
         ("speeds", "0,1250.5", "0,1250,5", "row 2: has 5 cells, but the header has 4"),
-        ("speeds", "from_m", "from_km", "Did you mean 'from_m'"),
+        ("speeds", "from_m", "form_m", "Did you mean 'from_m'"),
         ("speeds", "speed_kmh", "v", "no column speed_kmh"),
         ("speeds", "\nZürich,0", '\n"Zürich,0', "row 2: cannot be split into cells"),
         (

@@ -86,8 +86,13 @@ def test_long_work_holds_up_no_query_and_ends_with_its_client():
         assert service.post("/batch", json=[{"substance": 1}]).status_code == 200
 
         if sys.platform != "win32":
-            workers = process.children()
-            service.process.send_signal(signal.SIGINT)
+            (worker,) = workers = process.children()
+            idle = worker.cpu_times().user
+            doomed = pool.submit(service.send, request)
+            wait_for(lambda: worker.cpu_times().user > idle + 0.2)
+            for interrupted in (worker, process):  # as a terminal does on Ctrl+C
+                interrupted.send_signal(signal.SIGINT)
+            assert doomed.result().json()["error"] == "the service is stopping"
             assert service.process.wait() == 0
             assert not psutil.wait_procs(workers, 30)[1]
 

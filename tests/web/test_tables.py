@@ -111,6 +111,12 @@ def test_no_rows_give_no_rows(service, form):
     assert frame_of(service.post(f"/batch?format={form}", json=[])).empty
 
 
+def test_a_row_may_hold_its_inputs_as_a_query_does(service):
+    row = {"substance": 1, "inputs": POINT_P}
+    assert_close(frame_of(service.post("/batch", json=[row]))["release"], EXPECTED[0], 1e-8)
+    assert faults(service.post("/batch", json=[{**row, "obstacle": "yes"}]))[0]["field"] == "inputs"
+
+
 def test_a_fault_names_its_row_and_column(service):
     (fault,) = faults(service.post("/batch", content="substance,EDT\n1,ja\n2,maybe\n"))
     assert (fault["table"], fault["row"], fault["field"]) == ("points", 3, "derailment_detector")

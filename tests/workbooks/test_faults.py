@@ -200,3 +200,24 @@ def test_a_table_past_the_limit(books):
     )
     books.set("release/Nodes", "parents", parents, node="release_rate")
     assert "the limit is 200,000" in message(books)
+
+
+@pytest.mark.parametrize("value", [None, "10 (was 4)"])
+def test_a_bad_number_in_a_table_that_names_its_own_rows(books, value):
+    cell = books.set("release/tank_factor", "value", value, tank="pressure")
+    with pytest.raises(railrisk.InputError, match=f"sheet 'tank_factor', cell {cell}: found"):
+        railrisk.load_model(books.save())
+
+
+def test_a_parameter_below_an_empty_row_is_no_note(books):
+    sheet = books.sheet("release/Parameters")
+    sheet.append([])
+    sheet.append(["damage_corection", 2])
+    with pytest.raises(railrisk.InputError, match="Did you mean 'damage_correction'"):
+        railrisk.load_model(books.save())
+
+
+def test_the_copy_of_a_sheet_is_mentioned(books):
+    books.book("fire").copy_worksheet(books.sheet("fire/burst")).title = "burst (2)"
+    with pytest.warns(railrisk.RailriskWarning, match=r"'burst \(2\)' is a copy and is not read"):
+        railrisk.load_model(books.save())

@@ -1,0 +1,88 @@
+"""Ways in which a table could be taken for less, or other, than it says."""
+
+import pandas as pd
+import pytest
+
+import railrisk
+from railrisk import InputError, RailriskWarning
+from tests.reading.test_tables import CLEAN, workbook, write
+from tests.support import assert_close, network_flags, refused, run
+
+
+def rows_of(folder, **changed):
+    return railrisk.screen(*write(folder, **changed)).rows
+
+
+@pytest.mark.parametrize(
+    "switches",
+    [
+        "Zürich,300\nZürich,4100\ntrack,position_m\n",
+        "Zürich,300\ntrack,position_m\nZürich,4100\n",
+        "Zürich,300\ntrack,position_m\n",
+    ],
+)
+def test_data_above_the_header(tmp_path, switches):
+    with pytest.raises(InputError, match="row 1: looks like data, but stands above the header"):
+        rows_of(tmp_path, switches=switches)
+
+
+def test_a_title_in_two_cells_is_still_a_title(tmp_path):
+    clean = rows_of(tmp_path)
+    labelled = "Year:,2024\nMade by,the planners\n" + CLEAN["switches"]
+    pd.testing.assert_frame_equal(rows_of(tmp_path, switches=labelled), clean)
+    with pytest.warns(RailriskWarning, match="row 1: taken as a title"):
+        found = rows_of(tmp_path, switches="Year,2024\n" + CLEAN["switches"])
+    pd.testing.assert_frame_equal(found, clean)
+
+
+def test_kilometres_under_a_header_that_says_so(tmp_path):
+    speeds = "track;von [km];to_km;speed\nZürich;0;1,2505;80\nZürich;1250,5 m;5,65 km;100\n"
+    paths = write(tmp_path / "km", speeds=speeds)
+    rows = [["track", "Position (km)"], ["Zürich", 0.3], ["Zürich", 4.1]]
+    paths[1] = workbook(tmp_path / "switches.xlsx", switches=rows)
+    pd.testing.assert_frame_equal(railrisk.screen(*paths).rows, rows_of(tmp_path), check_exact=True)
+
+
+def test_a_decimal_mark_from_another_column_is_mentioned(tmp_path):
+    traffic = "track;substance;wagons_per_year;factor\n*;petrol;5.000;1.0\n"
+    with pytest.warns(RailriskWarning, match="'wagons_per_year': '5.000' is read as 5,"):
+        rows_of(tmp_path, traffic=traffic)
+
+
+def test_an_input_in_the_index_of_a_frame():
+    points = pd.DataFrame({"substance": "petrol", "local_speed": [40, 120]})
+    found = railrisk.batch(points.set_index("local_speed"))["release"]
+    assert_close(found, [railrisk.query(1, local_speed=v).total["release"] for v in (40, 120)])
+    assert list(found.index) == [40, 120]
+
+
+@pytest.mark.parametrize(
+    ("column", "message"),
+    [("speed_local", "Did you mean 'local_speed'"), ("combination", "would get the priors")],
+)
+def test_a_column_that_would_leave_the_priors_in_place(column, message):
+    with pytest.raises(InputError, match=message):
+        railrisk.batch(pd.DataFrame({"substance": ["petrol"], column: [40]}))
+
+
+def test_a_second_file_for_one_flag(tmp_path):
+    paths = write(tmp_path)
+    message = refused("screen", *network_flags(*paths), f"--traffic={paths[2]}")
+    assert "--traffic: is given twice" in message
+    assert "--db: is given twice" in refused("export", "csv", "--db", "a", "--db", "b")
+
+
+def test_earlier_results_are_not_said_to_pass_through(tmp_path):
+    railrisk.batch(pd.DataFrame({"id": ["a"], "substance": [1]})).to_parquet(tmp_path / "a.parquet")
+    assert (
+        "Passed through: id."
+        in run("batch", tmp_path / "a.parquet", "--out", tmp_path / "b.csv").stderr
+    )
+
+
+def test_a_roman_numeral_and_a_un_number(model):
+    assert [model.substance_name(f"toxic gas {n}") for n in ("I", "II")] == [
+        "toxic_gas_1",
+        "toxic_gas_2",
+    ]
+    assert "Did you mean" not in refused("query", "1017")
