@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from railrisk.exports.duckdb_file import export_duckdb
     from railrisk.exports.report_files import export_csv
     from railrisk.point import query
+    from railrisk.risk_curves.assessment import risk
     from railrisk.screening.result import Screening, screen
 else:
     __getattr__ = on_first_use(
@@ -30,6 +31,7 @@ else:
             "railrisk.batches": ("batch",),
             "railrisk.exports.duckdb_file": ("export_duckdb",),
             "railrisk.exports.report_files": ("export_csv",),
+            "railrisk.risk_curves.assessment": ("risk",),
             "railrisk.point": ("query",),
             "railrisk.screening.result": ("Screening", "screen"),
         },
@@ -52,6 +54,7 @@ __all__ = [
     "load_model",
     "open_database",
     "query",
+    "risk",
     "screen",
     "validate",
     "verify",

@@ -1,0 +1,1 @@
+"""From releases a year to individual risk, societal risk and the verdict."""

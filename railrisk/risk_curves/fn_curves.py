@@ -1,0 +1,74 @@
+"""F-N curves: how often N or more people die, and how that compares with a criterion's line.
+
+Every function takes events that are sorted by falling N.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from bn.points import Indexes
+from bn.probability import Array
+from railrisk.risk_curves.criteria import Criterion
+
+MAX_STEPS = 200
+
+_THINNED_DECADES = 4
+_GROUP = 128
+_CANDIDATES_AT_ONCE = 4000
+
+
+def fn_steps(n: Array, frequency: Array) -> tuple[Array, Array]:
+    """Each distinct N, rising, and the frequency of that many deaths or more."""
+    last = np.flatnonzero(np.diff(n, append=-1))
+    return n[last][::-1], np.cumsum(frequency)[last][::-1]
+
+
+def thinned(
+    n: Array, frequency: Array, most: int = MAX_STEPS, kept_n: float = 0
+) -> tuple[Array, Array]:
+    """The steps of a curve; of more than `most`, the first and last in each band of N."""
+    if len(n) <= most:
+        return n, frequency
+    bands = most // 2 - 1
+    band = np.minimum(np.log10(n[-1] / n) * (bands / _THINNED_DECADES), bands).astype(int)
+    keep = (np.diff(band, prepend=-1) != 0) | (np.diff(band, append=-1) != 0) | (n == kept_n)
+    return n[keep], frequency[keep]
+
+
+def largest_ratios(
+    piece: Indexes, n: Array, frequency: Array, first: Indexes, past: Indexes, criterion: Criterion
+) -> tuple[Array, Array, Array]:
+    """For each stretch of the pieces `first` to `past`: its largest F / line, and N and F there.
+
+    The line falls, so that ratio lies on a step. Sorting each stretch's events would repeat the
+    work forty times for a sliding kilometre. Instead, sums over groups of events bound the ratio,
+    and only the groups that can hold the largest one are gone through event by event.
+    """
+    found = np.zeros((3, len(first)))
+    count = int(np.searchsorted(-n, -criterion.from_n, "right"))
+    if count:
+        spare = 0, -count % _GROUP
+        piece = np.pad(piece[:count], spare, "edge").reshape(-1, _GROUP)
+        n = np.pad(n[:count], spare, "edge").reshape(-1, _GROUP)
+        frequency = np.pad(frequency[:count], spare).reshape(-1, _GROUP)
+        line, groups, pieces = criterion.line(n), len(n), max(past.max(), piece.max() + 1)
+        keys = piece * groups + np.arange(groups)[:, None]
+        by_piece = np.bincount(keys.ravel(), frequency.ravel(), pieces * groups)
+        members = (np.arange(pieces) >= first[:, None]) & (np.arange(pieces) < past[:, None])
+        sums = members.astype(float) @ by_piece.reshape(pieces, groups)
+        through = np.cumsum(sums, axis=1)
+        surely = (through / line[:, -1]).max(axis=1, keepdims=True)
+        candidates = np.argwhere((sums > 0) & (through / line[:, 0] >= surely))
+        for start in range(0, len(candidates), _CANDIDATES_AT_ONCE):
+            stretch, group = candidates[start : start + _CANDIDATES_AT_ONCE].T
+            own = frequency[group] * members[stretch[:, None], piece[group]]
+            before = np.where(group > 0, through[stretch, group - 1], 0)
+            at_least = np.cumsum(own, axis=1) + before[:, None]
+            ratios = np.where(own > 0, at_least / line[group], 0)
+            row, step = np.arange(len(group)), ratios.argmax(axis=1)
+            best = np.array([ratios[row, step], n[group, step], at_least[row, step]])
+            np.maximum.at(found[0], stretch, best[0])
+            wins = best[0] == found[0, stretch]
+            found[1:, stretch[wins]] = best[1:, wins]
+    return found[0], found[1], found[2]

@@ -1,0 +1,148 @@
+"""What the terminal, the files and the report all say about an assessment."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, astuple, fields
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from bn.reading.cells import shown
+from railrisk.risk_curves.lines import marks
+from railrisk.risk_curves.study import Study
+from railrisk.risk_curves.verdicts import Verdict
+from railrisk.risk_curves.wind import UNIFORM
+from railrisk.screening.tracks import EVERY_TRACK
+
+if TYPE_CHECKING:
+    from railrisk.risk_curves.assessment import Assessment
+
+FORMAT_VERSION = 1
+UNIT = "per year"
+
+_SIDE_BY_SIDE_M, _SHARED_LENGTH_M, _PAIRS_LISTED = 30, 500, 5
+_SAMPLE_M = 20
+_ONE_ROUTE = (
+    "Societal risk is judged track by track. If they form one route, screen them as one track "
+    "with their traffic added, or the ratios are too low."
+)
+
+
+def layout_cautions(study: Study) -> Iterator[str]:
+    if study.population is None:
+        return
+    scenes = study.scenes
+    if len(scenes) > 1 and EVERY_TRACK in study.population.rows_on:
+        yield f"Several tracks pass the same people. {_ONE_ROUTE}"
+    for one, other in list(_side_by_side(study))[:_PAIRS_LISTED]:
+        yield f"The tracks {shown(one)} and {shown(other)} run side by side. {_ONE_ROUTE}"
+    gaps_m = (
+        scene.people.tree.query(route.line.at(marks(*route.ends_m, _SAMPLE_M)))[0]
+        for scene in scenes
+        if scene.people
+        for route in scene.routes
+    )
+    if study.reach_m and all(np.min(gaps) > study.reach_m + _SAMPLE_M for gaps in gaps_m):
+        yield (
+            f"{study.population.table.place}: nobody is within {study.reach_m:g} m of a track, "
+            "where the effects end. Check the places and their unit."
+        )
+
+
+def _side_by_side(study: Study) -> Iterator[tuple[str, str]]:
+    routes = study.scenes[0].routes
+    shapes = [route.shape for route in routes]
+    for one, other in shapely.STRtree(shapes).query(shapes, "dwithin", _SIDE_BY_SIDE_M).T:
+        if one < other:
+            shared_m = shapes[one].intersection(shapes[other].buffer(_SIDE_BY_SIDE_M)).length
+            shorter_m = min(shapes[one].length, shapes[other].length)
+            if shared_m >= min(_SHARED_LENGTH_M, shorter_m / 2):
+                yield routes[one].track.name, routes[other].track.name
+
+
+def caveats(study: Study) -> list[str]:
+    """What must stand beside every result."""
+    lines = [study.remarks.made_up_label, *(criterion.caveat for criterion in study.criteria)]
+    return [line for line in lines if line]
+
+
+def assumptions(study: Study) -> list[str]:
+    screening, lines = study.screening, list(study.remarks.assumptions)
+    if not screening.names_model:
+        lines.append(
+            "The screening names no model. The ignition probabilities are those of model "
+            f"{screening.source.fingerprint}."
+        )
+    if len(study.scenes) > 1:
+        lines.append(
+            "With no geometry, each track is straight and stands alone: it adds nothing to the "
+            "risk beside another, and reaches only the people listed for it."
+        )
+    if any(curve.drifts for curve in study.curves):
+        even = study.wind is UNIFORM
+        lines.append(
+            f"A cloud drifts {'evenly in all directions' if even else 'by the wind rose'}."
+        )
+    elif study.wind is not UNIFORM:
+        lines.append("No curve has a sector width, so the wind rose has no effect.")
+    if study.population is None:
+        return [*lines, "No population is given, so societal risk is not computed."]
+    sharing: dict[float, list[str]] = {}
+    for substance, share in study.day_shares.items():
+        sharing.setdefault(share, []).append(substance)
+    shares = "; ".join(f"{100 * s:.3g} % ({', '.join(names)})" for s, names in sharing.items())
+    lines.append(f"Share of the traffic that runs by day: {shares}.")
+    alike = dict.fromkeys(c.substance for c in study.curves if c.indoor is c.outdoor)
+    if alike and study.population.counts[..., 1].any():
+        lines.append(
+            f"Curves with no indoor lethality give no shelter indoors: {', '.join(alike)}."
+        )
+    return lines
+
+
+def notes(assessment: Assessment) -> list[str]:
+    study = assessment.study
+    return [*caveats(study), *study.remarks.cautions, *assumptions(study)]
+
+
+def verdict_frame(verdicts: Sequence[Verdict]) -> pd.DataFrame:
+    return pd.DataFrame(map(astuple, verdicts), columns=[field.name for field in fields(Verdict)])
+
+
+def widest_contours(assessment: Assessment) -> pd.DataFrame:
+    """A row for each track and level: the largest distance, and where it is."""
+    rows = []
+    for track in (track for scene in assessment.individual for track in scene.tracks):
+        for level, distances in zip(
+            assessment.levels, track.distances_m.max(axis=1).T, strict=True
+        ):
+            where = track.positions_m[distances.argmax()] if distances.any() else None
+            rows.append((track.route.track.name, level, distances.max(), where))
+    return pd.DataFrame(rows, columns=["track", "risk", "distance_m", "position_m"])
+
+
+def _records(frame: pd.DataFrame) -> list[dict[Any, Any]]:
+    return frame.astype(object).where(frame.notna(), None).to_dict("records")
+
+
+def as_dict(assessment: Assessment) -> dict[str, Any]:
+    study = assessment.study
+    drivers = assessment.drivers.groupby(["criterion", "track"]).head(5)
+    return {
+        "format_version": FORMAT_VERSION,
+        "unit": UNIT,
+        "model": assessment.model,
+        "made_up": study.remarks.made_up,
+        "notes": assessment.notes,
+        "criteria": _records(pd.DataFrame(map(asdict, study.criteria))),
+        "verdicts": _records(assessment.verdicts),
+        "main_drivers": _records(drivers),
+        "widest_contours": _records(widest_contours(assessment)),
+        "expected_deaths_per_year": {
+            risk.route.track.name: risk.deaths_per_year for risk in assessment.societal
+        },
+        "inputs": study.remarks.files,
+    }
