@@ -16,6 +16,7 @@ from scipy.spatial import KDTree
 from bn.points import Indexes
 from bn.probability import Array
 from railrisk.risk_curves.effects import FULL_CIRCLE_DEG, Curve, Rings
+from railrisk.risk_curves.geometry import STRETCH_REFUSED
 from railrisk.risk_curves.lines import Line
 from railrisk.risk_curves.population import People
 from railrisk.risk_curves.wind import PERIODS, WindRose, bearing_deg
@@ -24,11 +25,13 @@ PIECE_M = 25  # the step of the sliding kilometre (Oranjewoud 2010, §4.2)
 SAMPLES_PER_PIECE = (3, 6, 12, 25, 50, 100)
 SAMPLES_PER_REACH = 100
 SAMPLES_PER_CORE = 25
-MIN_DIRECTIONS, MIN_DIRECTIONS_PER_SECTOR = 72, 4
+MIN_DIRECTIONS, MIN_DIRECTIONS_PER_SECTOR = 144, 4
 # Enough to remove the noise of sums, so that 10 people are never 9.999999999999998.
 N_DIGITS = 10
 
 _VALUES_AT_ONCE = 150_000
+_COUNTED_EVERY = 4
+_FEW_RINGS = 60  # up to which comparing with each radius is faster than a search
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,92 +108,113 @@ def events_on(
 def _group_events(
     line: Line, cuts_m: Array, people: People, group: CurveGroup, wind: WindRose
 ) -> Iterator[Events]:
-    lengths = np.diff(cuts_m)
-    shares = (np.arange(group.samples) + 0.5) / group.samples
-    sources = line.at(cuts_m[:-1, None] + lengths[:, None] * shares)
-    centres = sources.mean(axis=1)
-    radius_m = group.rings.reach_m + np.linalg.norm(sources - centres[:, None], axis=-1).max()
-    counts = np.asarray(people.tree.query_ball_point(centres, radius_m, return_length=True))
-    pieces = np.flatnonzero(counts)
-    directions = group.directions[0]
-    work = np.cumsum(group.samples * (counts[pieces] + len(group.rings.radii_m) + directions))
-    bearings = np.arange(directions + 1) * FULL_CIRCLE_DEG / directions + _shift_deg(group)
+    lengths, middles = np.diff(cuts_m), (cuts_m[:-1] + cuts_m[1:]) / 2
+    centres, shares = line.at(middles), (np.arange(group.samples) + 0.5) / group.samples - 0.5
+    radius_m = group.rings.reach_m + PIECE_M / 2 * (1 + STRETCH_REFUSED)
+    directions, covered = group.directions
+    # Direction `k` reaches the bins of bearing from `k` on, and lies in their middle.
+    bearings = (np.arange(directions + 1) + (covered - 1) / 2) * FULL_CIRCLE_DEG / directions
     chances = np.array(
         [wind.share_between(period, bearings[:-1], bearings[1:]) for period in range(len(PERIODS))]
     )
-    for batch in np.split(pieces, np.flatnonzero(np.diff(work // _VALUES_AT_ONCE)) + 1):
-        if not len(batch):
-            continue
-        pairs = KDTree(centres[batch]).sparse_distance_matrix(
+    count = _in_sectors if directions > 1 else _all_round
+    for batch in _batches(centres, radius_m, people, group):
+        found = KDTree(centres[batch]).sparse_distance_matrix(
             people.tree, radius_m, output_type="ndarray"
         )
-        piece, person = np.ascontiguousarray(pairs["i"]), np.ascontiguousarray(pairs["j"])
-        east, north = (
-            people.points[:, axis][person, None] - sources[batch, :, axis].take(piece, axis=0)
-            for axis in (0, 1)
-        )
-        count = _in_sectors if directions > 1 else _all_round
-        dead = count(group, east, north, piece, len(batch), people.counts.take(person, axis=0))
-        yield _runs(dead, batch, group, lengths / group.samples, chances)
+        piece, person = np.ascontiguousarray(found["i"]), np.ascontiguousarray(found["j"])
+        peopled = np.bincount(piece, minlength=len(batch)) > 0
+        if peopled.any():
+            batch, piece = batch[peopled], (np.cumsum(peopled) - 1)[piece]
+            sources = line.at(middles[batch, None] + lengths[batch, None] * shares)
+            east, north = (
+                people.points[:, axis][person].repeat(group.samples)
+                - sources[..., axis].take(piece, axis=0).ravel()
+                for axis in (0, 1)
+            )
+            source = np.arange(sources.size // 2, dtype=np.int32).reshape(len(batch), -1)
+            counts = people.counts.take(person, axis=0)
+            pairs = _Pairs(east, north, source.take(piece, axis=0).ravel(), source.shape, counts)
+            yield _runs(count(group, pairs), batch, group, lengths / group.samples, chances)
 
 
-def _shift_deg(group: CurveGroup) -> float:
-    """Direction `k` covers the bearing bins from `k` on, so its own bin starts this far on."""
-    directions, covered = group.directions
-    return (covered - 1) / 2 * FULL_CIRCLE_DEG / directions
+def _batches(centres: Array, radius_m: float, people: People, group: CurveGroup) -> list[Indexes]:
+    """Pieces with so few people around them that their arrays stay in the processor's cache."""
+    around = people.tree.query_ball_point(centres[::_COUNTED_EVERY], radius_m, return_length=True)
+    counts = np.repeat(around, _COUNTED_EVERY)[: len(centres)]
+    work = np.cumsum(group.samples * (counts + len(group.rings.radii_m) + group.directions[0]))
+    return np.split(np.arange(len(centres)), np.flatnonzero(np.diff(work // _VALUES_AT_ONCE)) + 1)
 
 
-def _ring_positions(rings: Rings, east: Array, north: Array) -> tuple[Indexes, Array]:
-    """Each pair's ring and its share of the way across. Out of reach is one ring more."""
-    count = len(rings.radii_m)
-    distance = np.sqrt(east * east + north * north)
-    across = np.interp(distance, rings.radii_m, np.arange(count, dtype=float), right=count)
-    ring = np.maximum(np.ceil(across) - 1, 0)
-    return ring.astype(np.intp), across - ring
+@dataclass(frozen=True, eq=False)
+class _Pairs:
+    """From a release point, `source`, to a population point near its piece of track.
+
+    `shape` is that of the release points: by piece, then along it. Each row of `counts` belongs
+    to as many pairs in a row as a piece has release points.
+    """
+
+    east_m: Array
+    north_m: Array
+    source: NDArray[np.int32]
+    shape: tuple[int, ...]
+    counts: Array
+
+    def rings(self, rings: Rings) -> tuple[NDArray[np.integer], Array]:
+        """The ring and the distance. Out of reach is one ring more."""
+        distance = np.sqrt(self.east_m**2 + self.north_m**2)
+        if len(rings.radii_m) > _FEW_RINGS:
+            return np.searchsorted(rings.radii_m[1:], distance).astype(np.int32), distance
+        ring = np.zeros(len(distance), np.int8)
+        for radius_m in rings.radii_m[1:]:
+            ring += (distance > radius_m).view(np.int8)
+        return ring, distance
+
+    def summed(self, values: Array, bins: NDArray[np.integer], width: int, counts: Array) -> Array:
+        """`values` × `counts`, by piece, release point, bin and column of `counts`."""
+        columns = np.arange(len(counts) + 1, dtype=np.int32) * self.shape[1]
+        rows = self.source * np.int32(width) + bins
+        matrix = csc_array((values, rows, columns), (math.prod(self.shape) * width, len(counts)))
+        return np.asarray(matrix @ counts).reshape(*self.shape, width, -1)
 
 
-def _all_round(
-    group: CurveGroup, east: Array, north: Array, piece: Indexes, pieces: int, counts: Array
-) -> Array:
+def _all_round(group: CurveGroup, pairs: _Pairs) -> Array:
     """Deaths by piece, curve, period, direction and release point.
 
-    People are summed by ring first, so that further curves cost next to nothing.
+    Lethality is linear within a ring, so the people in it and the sum of their distances give
+    the deaths for every curve.
     """
-    rings, samples = group.rings, group.samples
-    width = len(rings.radii_m)
-    ring, outward = _ring_positions(rings, east, north)
-    rows = (ring + (piece[:, None] * samples + np.arange(samples)) * width).ravel()
-    columns = np.arange(len(piece) + 1) * samples
-    dead = np.zeros((pieces, samples, len(PERIODS), len(group.indexes)))
-    for share, lethality in ((1 - outward, rings.inner), (outward, rings.outer)):
-        spread = csc_array((share.ravel(), rows, columns), (pieces * samples * width, len(piece)))
-        summed = np.asarray(spread @ counts.reshape(-1, 4)).reshape(
-            pieces, samples, width, len(PERIODS), 2
-        )
-        dead += np.tensordot(summed[:, :, :-1], lethality, ((2, 4), (1, 0)))
-    return dead.transpose(0, 3, 2, 1)[:, :, :, None]
+    rings, counts = group.rings, pairs.counts.reshape(len(pairs.counts), -1)
+    ring, distance = pairs.rings(rings)
+    slope = (rings.outer - rings.inner) / np.diff(rings.radii_m)[:, None]
+    terms = (
+        (np.ones(len(ring)), rings.inner - slope * rings.radii_m[:-1, None]),
+        (distance, slope),
+    )
+    dead = np.zeros((math.prod(pairs.shape), len(group.indexes) * len(PERIODS)))
+    for values, factors in terms:
+        sums = pairs.summed(values, ring, len(rings.radii_m), counts).reshape(len(dead), -1)
+        weights = np.einsum("src,pq->rpscq", factors, np.eye(len(PERIODS)))
+        weights = weights.reshape(-1, dead.shape[1])
+        dead += sums[:, : len(weights)] @ weights
+    return dead.reshape(*pairs.shape, -1, len(PERIODS), 1).transpose(0, 2, 3, 4, 1)
 
 
-def _in_sectors(
-    group: CurveGroup, east: Array, north: Array, piece: Indexes, pieces: int, counts: Array
-) -> Array:
+def _in_sectors(group: CurveGroup, pairs: _Pairs) -> Array:
     """As `_all_round`, for a cloud that reaches only the people downwind."""
-    rings, samples, (directions, covered) = group.rings, group.samples, group.directions
-    ring, outward = _ring_positions(rings, east, north)
-    turns = bearing_deg(east, north) / FULL_CIRCLE_DEG + 1
-    bins = (turns * directions).astype(np.intp) % directions
-    rows = (bins + (piece[:, None] * samples + np.arange(samples)) * directions).ravel()
-    columns = np.arange(len(piece) + 1) * samples
+    rings, (directions, covered) = group.rings, group.directions
+    ring, distance = pairs.rings(rings)
+    outward = (distance - rings.radii_m[ring]) / np.diff(rings.radii_m, append=np.inf)[ring]
+    turns = bearing_deg(pairs.east_m, pairs.north_m) / FULL_CIRCLE_DEG + 1
+    bins = (turns * directions).astype(np.int32) % directions
     inner, outer = (np.pad(edge, ((0, 0), (0, 1), (0, 0))) for edge in (rings.inner, rings.outer))
-    by_bin = np.zeros((len(group.indexes), pieces * samples * directions, len(PERIODS)))
+    by_bin = np.zeros((len(group.indexes), *pairs.shape, directions, len(PERIODS)))
     for curve, shelter in np.ndindex(len(group.indexes), 2):
         near, far = inner[shelter, :, curve], outer[shelter, :, curve]
-        lethality = (near[ring] + (far - near)[ring] * outward).ravel()
-        spread = csc_array((lethality, rows, columns), (by_bin.shape[1], len(piece)))
-        by_bin[curve] += np.asarray(spread @ counts[:, :, shelter])
+        lethality = near[ring] + (far - near)[ring] * outward
+        by_bin[curve] += pairs.summed(lethality, bins, directions, pairs.counts[..., shelter])
     within = (np.arange(directions)[:, None] - np.arange(directions)) % directions < covered
-    shape = len(group.indexes), pieces, samples, directions, len(PERIODS)
-    return np.tensordot(by_bin.reshape(shape), within * 1.0, (3, 0)).transpose(1, 0, 3, 4, 2)
+    return np.tensordot(by_bin, within * 1.0, (3, 0)).transpose(1, 0, 3, 4, 2)
 
 
 def _runs(dead: Array, batch: Indexes, group: CurveGroup, step_m: Array, chances: Array) -> Events:

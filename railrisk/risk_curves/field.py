@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -16,38 +15,31 @@ from railrisk.risk_curves.lines import marks
 from railrisk.risk_curves.study import Route
 from railrisk.risk_curves.wind import PERIODS, UNIFORM, WindRose, bearing_deg
 
-_ANGLE_STEP = np.radians(2)
-_PIECES_AT_ONCE = 100_000
+_ANGLE_STEP = np.radians(4)
+_BEARINGS = 7200
+_VALUES_AT_ONCE = 60_000
 _TRACK_SAMPLE_M = 5
 
 
-@dataclass(frozen=True, eq=False)
-class _Layer:
-    """Curves that the wind weights alike. `density` is by cell and curve."""
+def _by_wind(curves: Sequence[Curve], density: Array, wind: WindRose) -> tuple[Array, Array]:
+    """Group what the wind weights alike: all that is even, then each sector width and period.
 
-    rings: Rings
-    density: Array
-    sector_deg: float = FULL_CIRCLE_DEG
-    period: int = 0
-
-
-def _layers(curves: Sequence[Curve], density: Array, wind: WindRose) -> Iterator[_Layer]:
+    Gives the density by cell, group and curve, and each group's weight by bearing.
+    """
     widths = np.array([curve.sector_deg for curve in curves])
     even = (widths == FULL_CIRCLE_DEG) | (wind is UNIFORM)
-    whole_day = density.sum(axis=-1)
-
-    def rings(chosen: Array) -> Rings:
-        return Rings.of([curves[index] for index in np.flatnonzero(chosen).tolist()])
-
-    if even.any():
-        yield _Layer(rings(even), (whole_day * (widths / FULL_CIRCLE_DEG))[:, even])
-    for width in np.unique(widths[~even]):
-        own = widths == width
-        if np.array_equal(*wind.shares):
-            yield _Layer(rings(own), whole_day[:, own], width)
-        else:
-            for period in range(len(PERIODS)):
-                yield _Layer(rings(own), density[:, own, period], width, period)
+    bearings = (np.arange(_BEARINGS) + 0.5) * (FULL_CIRCLE_DEG / _BEARINGS)
+    groups = [(density.sum(axis=-1) * even * (widths / FULL_CIRCLE_DEG), np.ones(_BEARINGS))]
+    groups += [
+        (
+            density[..., period] * (widths == width),
+            wind.share_between(period, bearings - width / 2, bearings + width / 2),
+        )
+        for width in np.unique(widths[~even])
+        for period in range(len(PERIODS))
+    ]
+    densities, weights = zip(*groups, strict=True)
+    return np.stack(densities, axis=1), np.column_stack(weights)
 
 
 def _repeated(counts: Indexes) -> tuple[Indexes, Indexes]:
@@ -56,17 +48,11 @@ def _repeated(counts: Indexes) -> tuple[Indexes, Indexes]:
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
-def _distance_integral(run: Array, across_squared: Array) -> Array:
-    """∫ r du up to `run`, where r² = u² + y², but for a constant."""
-    distance = np.sqrt(run * run + across_squared)
-    return np.asarray((run * distance + across_squared * np.log(run + distance + 1e-300)) / 2)
-
-
 class RiskField:
     """The routes of a scene as straight segments, each within one cell."""
 
     def __init__(self, routes: Sequence[Route], curves: Sequence[Curve], wind: WindRose) -> None:
-        self._routes, self._wind = routes, wind
+        self._routes = routes
         parts, cells_before = [], 0
         for route in routes:
             cuts = np.concatenate([route.track.edges_m, marks(*route.ends_m)])
@@ -78,13 +64,15 @@ class RiskField:
         starts, steps, track_m, cells = map(np.concatenate, zip(*parts, strict=True))
         lengths = np.linalg.norm(steps, axis=1)
         real = lengths > 0
-        self._start, self._length, self._cell = starts[real], lengths[real], cells[real]
-        self._unit = steps[real] / self._length[:, None]
+        self._length, self._cell = lengths[real], cells[real]
+        self._x, self._y = np.ascontiguousarray(starts[real].T)
+        self._east, self._north = np.ascontiguousarray(steps[real].T / self._length)
         # A line may be a little longer or shorter than its track; no release is gained or lost.
         self._stretch = track_m[real] / self._length
-        self._middles = KDTree(self._start + steps[real] / 2)
+        self._middles = KDTree(starts[real] + steps[real] / 2)
+        self._rings = Rings.of(curves) if curves else None
         density = np.concatenate([route.density for route in routes])
-        self._layers = list(_layers(curves, density, wind))
+        self._density, self._weights = _by_wind(curves, density, wind)
 
     @cached_property
     def _samples(self) -> KDTree:
@@ -100,75 +88,87 @@ class RiskField:
         """The risk a year. `points` have x and y on their last axis."""
         flat = points.reshape(-1, 2)
         risk = np.zeros(len(flat))
-        for layer in self._layers:
-            pieces = 2 * len(layer.rings.radii_m) + 2 * layer.rings.reach_m / self._length.mean()
-            size = max(16, int(_PIECES_AT_ONCE / (pieces + 10)))
+        if rings := self._rings:
+            groups = self._weights.shape[1]
+            pieces = 2 * len(rings.radii_m) + 2 * rings.reach_m / self._length.mean()
+            pieces += (groups > 1) * np.pi / _ANGLE_STEP
+            size = max(16, int(_VALUES_AT_ONCE / pieces / np.sqrt(groups)))
             for first in range(0, len(flat), size):
-                risk[first : first + size] += self._integral(flat[first : first + size], layer)
+                risk[first : first + size] = self._integral(flat[first : first + size], rings)
         return risk.reshape(points.shape[:-1])
 
-    def _integral(self, points: Array, layer: _Layer) -> Array:
-        radii = layer.rings.radii_m
+    def _integral(self, points: Array, rings: Rings) -> Array:
         pairs = KDTree(points).sparse_distance_matrix(
-            self._middles, radii[-1] + self._length.max() / 2, output_type="ndarray"
+            self._middles, rings.reach_m + self._length.max() / 2, output_type="ndarray"
         )
-        point, segment = pairs["i"], pairs["j"]
-        (dx, dy), (ux, uy) = (points[point] - self._start[segment]).T, self._unit[segment].T
-        before, left = dx * ux + dy * uy, dy * ux - dx * uy
+        point, segment = np.ascontiguousarray(pairs["i"]), np.ascontiguousarray(pairs["j"])
+        dx, dy = points[:, 0][point] - self._x[segment], points[:, 1][point] - self._y[segment]
+        east, north = self._east[segment], self._north[segment]
+        before, left = dx * east + dy * north, dy * east - dx * north
         after = self._length[segment] - before
         # A segment is parted at the foot of the point, so that distance only rises on each part.
-        chord = np.sqrt(np.maximum(radii[-1] ** 2 - left**2, 0))
-        low = np.maximum(np.stack([-before, -after]), 0)
-        high = np.minimum(np.stack([after, before]), chord)
-        behind, pair = np.nonzero(high > low)
-        low, high, left = low[behind, pair], high[behind, pair], left[pair]
-        point, segment = point[pair], segment[pair]
-        weight = self._stretch[segment]
-        if layer.sector_deg < FULL_CIRCLE_DEG:
-            part, low, high = _by_angle(low, high, abs(left))
-            point, segment, left = point[part], segment[part], left[part]
-            forward = (low + high) * (behind[part] - 0.5)
-            ux, uy = self._unit[segment].T
-            bearing = bearing_deg(forward * ux - left * uy, forward * uy + left * ux)
-            half = layer.sector_deg / 2
-            reached = self._wind.share_between(layer.period, bearing - half, bearing + half)
-            weight = weight[part] * reached
-        part, risk = _by_ring(low, high, left**2, self._cell[segment], layer)
-        return np.asarray(np.bincount(point[part], risk * weight[part], len(points)), float)
+        chord = np.sqrt(np.maximum(rings.reach_m**2 - left**2, 0))
+        low = np.maximum(np.concatenate([-before, -after]), 0)
+        high = np.minimum(np.stack([after, before]), chord).ravel()
+        half = np.flatnonzero(high > low)
+        if not len(half):
+            return np.zeros(len(points))
+        low, high = low[half], high[half]
+        if windy := self._weights.shape[1] > 1:
+            part, low, high = _by_angle(low, high, abs(left[half % len(left)]))
+            half = half[part]
+        part, ring, low, high, outer_m = _by_ring(low, high, left[half % len(left)] ** 2, rings)
+        behind = (half >= len(left))[part]
+        pair = half[part] - behind * len(left)
+
+        cells, cell = np.unique(self._cell[segment], return_inverse=True)
+        index = cell[pair] * (len(rings.radii_m) - 1) + ring
+        inner, outer = (
+            (edge[0] @ self._density[cells].swapaxes(1, 2)).reshape(-1, self._weights.shape[1])
+            for edge in (rings.inner, rings.outer)
+        )
+        weights = np.ones((1, 1))
+        if windy:
+            turn = bearing_deg(-left[pair], (low + high) * (behind - 0.5))
+            turns = (bearing_deg(east, north)[pair] + turn) / FULL_CIRCLE_DEG + 1
+            weights = self._weights.take((turns * _BEARINGS).astype(np.intp), axis=0, mode="wrap")
+        risk = np.einsum("ij,ij->i", inner.take(index, axis=0), weights) * (high - low - outer_m)
+        risk += np.einsum("ij,ij->i", outer.take(index, axis=0), weights) * outer_m
+        by_pair = np.bincount(pair, risk, len(point)) * self._stretch[segment]
+        return np.asarray(np.bincount(point, by_pair, len(points)), float)
 
 
 def _by_angle(low: Array, high: Array, across: Array) -> tuple[Indexes, Array, Array]:
-    """Parts so short that the wind's direction toward the point hardly changes on each."""
+    """Parts so short that the direction toward the point hardly changes on each."""
     first, last = np.arctan2(low, across), np.arctan2(high, across)
-    counts = np.where(across > 0, (last - first) // _ANGLE_STEP + 1, 1).astype(np.intp)
+    counts = np.where(across > 0, abs(last - first) / _ANGLE_STEP + 1, 1).astype(np.intp)
     part, number = _repeated(counts)
     ends = across[part] * np.tan(first[part] + ((last - first) / counts)[part] * (number + 1))
-    ends = np.where(number + 1 == counts[part], high[part], ends)
-    return part, np.where(number == 0, low[part], np.roll(ends, 1)), ends
+    ends[np.cumsum(counts) - 1] = high
+    starts = np.roll(ends, 1)
+    starts[number == 0] = low
+    return part, starts, ends
 
 
 def _by_ring(
-    low: Array, high: Array, across_squared: Array, cells: Indexes, layer: _Layer
-) -> tuple[Indexes, Array]:
-    """The risk from each piece of a part that lies within one ring, and the part it belongs to.
+    low: Array, high: Array, across_squared: Array, rings: Rings
+) -> tuple[Indexes, Indexes, Array, Array, Array]:
+    """Pieces that lie within one ring: their part, ring, ends, and metres at the outer lethality.
 
-    Lethality is linear in the distance there, so its mean is its value at the mean distance.
+    Lethality is linear in the distance there, so its integral follows from that of the distance.
     """
-    radii = layer.rings.radii_m
-    squares = radii**2
+    radii, squares = rings.radii_m, rings.radii_m**2
     first = np.searchsorted(squares[1:-1], low**2 + across_squared, "right")
     last = np.searchsorted(squares[1:-1], high**2 + across_squared, "left")
     part, number = _repeated(np.maximum(last - first, 0) + 1)
     ring, across_squared = first[part] + number, across_squared[part]
     end = np.minimum(high[part], np.sqrt(np.maximum(squares[ring + 1] - across_squared, 0)))
-    start = np.where(number == 0, low[part], np.roll(end, 1))
-    length = np.maximum(end - start, 0)
-    summed = _distance_integral(end, across_squared) - _distance_integral(start, across_squared)
-    outer_share = ((summed - radii[ring] * length) / np.diff(radii)[ring]).clip(0, length)
-    near, cell = np.unique(cells, return_inverse=True)
-    index = cell[part] * (len(radii) - 1) + ring
-    inner, outer = (
-        (layer.density[near] @ edge[0].T).ravel()[index]
-        for edge in (layer.rings.inner, layer.rings.outer)
-    )
-    return part, inner * (length - outer_share) + outer * outer_share
+    start = np.roll(end, 1)
+    start[number == 0] = low
+    end = np.maximum(start, end)
+    near, far = np.sqrt(start**2 + across_squared), np.sqrt(end**2 + across_squared)
+    # With r² = u² + y², ∫ r du = (u r + y² ln(u + r)) / 2.
+    logarithm = np.log((end + far + 1e-100) / (start + near + 1e-100))
+    summed = (end * far - start * near + across_squared * logarithm) / 2
+    outer_m = (summed - radii[ring] * (end - start)) / np.diff(radii)[ring]
+    return part, ring, start, end, np.minimum(np.maximum(outer_m, 0), end - start)

@@ -11,9 +11,8 @@ from bn.points import Indexes
 from bn.probability import Array
 from railrisk.risk_curves.criteria import Criterion
 
-MAX_STEPS = 200
+STEPS_NEVER_THINNED = 200
 
-_THINNED_DECADES = 4
 _GROUP = 128
 _CANDIDATES_AT_ONCE = 4000
 
@@ -24,15 +23,13 @@ def fn_steps(n: Array, frequency: Array) -> tuple[Array, Array]:
     return n[last][::-1], np.cumsum(frequency)[last][::-1]
 
 
-def thinned(
-    n: Array, frequency: Array, most: int = MAX_STEPS, kept_n: float = 0
-) -> tuple[Array, Array]:
-    """The steps of a curve; of more than `most`, the first and last in each band of N."""
-    if len(n) <= most:
+def thinned(n: Array, frequency: Array, tolerance: float, kept_n: float = 0) -> tuple[Array, Array]:
+    """Of very many steps, enough that F read at any N is at most `tolerance` too low."""
+    if len(n) <= STEPS_NEVER_THINNED:
         return n, frequency
-    bands = most // 2 - 1
-    band = np.minimum(np.log10(n[-1] / n) * (bands / _THINNED_DECADES), bands).astype(int)
-    keep = (np.diff(band, prepend=-1) != 0) | (np.diff(band, append=-1) != 0) | (n == kept_n)
+    band = (np.log(frequency[0] / frequency) / np.log1p(tolerance)).astype(int)
+    keep = (np.diff(band, append=-1) != 0) | (n == kept_n)
+    keep[0] = True
     return n[keep], frequency[keep]
 
 

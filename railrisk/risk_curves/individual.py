@@ -36,7 +36,8 @@ class IndividualRisk:
         """By track: those nearest to it at or above the level, by day or night if more."""
         people, inside = self.scene.people, np.zeros((len(self.tracks), 2))
         if people and len(people.points) and self.widest_m(level):
-            within = self.field.at(people.points) >= level
+            order = people.tree.indices
+            within = order[self.field.at(people.points[order]) >= level]
             lines = shapely.STRtree([track.route.shape for track in self.tracks])
             nearest = lines.nearest(shapely.points(people.points[within]))
             np.add.at(inside, nearest, people.counts[within].sum(axis=-1))
@@ -47,7 +48,9 @@ def individual_risk(
     study: Study, scene: Scene, levels: Sequence[float], further_offsets_m: Sequence[float]
 ) -> IndividualRisk:
     field = RiskField(scene.routes, study.curves, study.wind)
-    offsets_m = offsets_out_to(study.reach_m, further_offsets_m)
+    # Where lethality rises with distance, a contour can lie between the usual offsets.
+    peaks_m = [d for c in study.curves for d in c.distances_m[1:][np.diff(c.outdoor) > 0][-3:]]
+    offsets_m = offsets_out_to(study.reach_m, [*further_offsets_m, *peaks_m])
     mirrored = study.geometry is None and study.wind is UNIFORM
     tracks = [transects(r, field, offsets_m, levels, mirrored=mirrored) for r in scene.routes]
     return IndividualRisk(scene, field, levels, tracks)

@@ -23,7 +23,7 @@ from railrisk.screening.tracks import POSITION_DIGITS
 # A track is computed in blocks, so that memory does not grow with its length.
 _BLOCK_M = 8000
 _TIE = 1e-9
-WORST_STEPS = 1000
+_CELL_TOLERANCE, _WORST_TOLERANCE = 0.05, 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +124,7 @@ def societal_risk(
             if (cell := owner[own[0]]) < len(cells):
                 n, frequency = events.n[own], block.frequency[own]
                 deaths += float(n @ frequency)
-                curve = np.column_stack(thinned(*fn_steps(n, frequency)))
+                curve = np.column_stack(thinned(*fn_steps(n, frequency), _CELL_TOLERANCE))
                 steps.append(np.hstack([np.tile(cells[cell], (len(curve), 1)), curve]))
         for index, criterion in enumerate(criteria):
             ends, first, past = block.pieces(stretches[criterion.per_length_m])
@@ -159,7 +159,7 @@ def _worse(
         row = int(np.argmax(past > events.piece[covered[0]]))
     from_m, to_m, ratio, n, frequency = rows[row].tolist()
     own = (events.piece >= first[row]) & (events.piece < past[row])
-    steps = thinned(*fn_steps(events.n[own], block.frequency[own]), WORST_STEPS, n)
+    steps = thinned(*fn_steps(events.n[own], block.frequency[own]), _WORST_TOLERANCE, n)
     drivers = _drivers(study, route, block, np.flatnonzero(own & (events.n >= n))) if ratio else []
     return Worst(from_m, to_m, ratio, n, frequency, steps, drivers)
 
