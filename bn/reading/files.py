@@ -146,6 +146,8 @@ class _Loader:
         scores = [self._best_row(sheet.rows.items())[0] for sheet in sheets]
         needed = max(1, len(self.schema.required))
         fitting = [s for s, score in zip(sheets, scores, strict=True) if score[0] >= needed]
+        if not self.schema.required:
+            fitting = [s for s, score in zip(sheets, scores, strict=True) if score[1] > 2]
         fitting = [s for s in fitting if not s.hidden] or fitting
         fitting = [s for s in fitting if fold(s.place.sheet) == fold(self.schema.name)] or fitting
         if len(fitting) > 1:
@@ -241,7 +243,7 @@ class _Loader:
         while start and _is_prose(body[start - 1][1]):
             start -= 1
         for index in range(max(start, 1), len(body)):
-            if body[index][0] > body[index - 1][0] + 1 and len(self.schema.required) > 1:
+            if body[index][0] > body[index - 1][0] + 1 and len(self.schema.required) != 1:
                 warnings.warn(
                     f"{place.at(row=body[index][0])}: taken as a note, not as data",
                     RailriskWarning,
