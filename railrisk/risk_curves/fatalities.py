@@ -41,9 +41,9 @@ class Events:
     The metres of a drifting cloud are weighted by the probability of its direction.
     """
 
-    piece: Indexes
-    curve: Indexes
-    period: Indexes
+    piece: NDArray[np.int32]
+    curve: NDArray[np.int16]
+    period: NDArray[np.int8]
     n: Array
     metres: Array
 
@@ -52,8 +52,8 @@ class Events:
 
     @classmethod
     def joined(cls, parts: Sequence[Events]) -> Events:
-        index, number = np.zeros(0, np.intp), np.zeros(0)
-        parts = [cls(index, index, index, number, number), *parts]
+        kinds = (np.int32, np.int16, np.int8, float, float)
+        parts = [cls(*(np.zeros(0, kind) for kind in kinds)), *parts]
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
 
@@ -77,6 +77,11 @@ class CurveGroup:
         )
         return times * share.denominator, times * share.numerator
 
+    @property
+    def events_per_m(self) -> float:
+        """At most."""
+        return len(self.indexes) * len(PERIODS) * self.directions[0] * self.samples / PIECE_M
+
 
 def curve_groups(curves: Sequence[Curve]) -> list[CurveGroup]:
     """A small effect needs release points close together, and has few people within reach."""
@@ -97,12 +102,13 @@ def events_on(
     line: Line, cuts_m: Array, people: People, groups: Sequence[CurveGroup], wind: WindRose
 ) -> Events:
     """The events that kill anyone, on the pieces between `cuts_m`, with the most deaths first."""
-    parts = [part for group in groups for part in _group_events(line, cuts_m, people, group, wind)]
-    events = Events.joined(parts)
+    events = Events.joined(
+        [e for g in groups for e in _group_events(line, cuts_m, people, g, wind)]
+    )
     events = events[np.argsort(-events.n)]
     scale = 10.0 ** (N_DIGITS - 1 - np.floor(np.log10(events.n)).clip(-20))
     events.n[:] = np.rint(events.n * scale) / scale
-    return events[events.n > 0]
+    return events if events.n.all() else events[events.n > 0]
 
 
 def _group_events(
@@ -227,4 +233,5 @@ def _runs(dead: Array, batch: Indexes, group: CurveGroup, step_m: Array, chances
     starts, run, n = starts[n > 0], run[n > 0], n[n > 0]
     piece, curve, period, direction = np.unravel_index(starts // group.samples, dead.shape[:-1])
     metres = run * step_m[batch[piece]] * chances[period, direction]
-    return Events(batch[piece], group.indexes[curve], period, n, metres)
+    pieces, curves = batch.astype(np.int32)[piece], group.indexes.astype(np.int16)[curve]
+    return Events(pieces, curves, period.astype(np.int8), n, metres)

@@ -6,6 +6,7 @@ Every function takes events that are sorted by falling N.
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bn.points import Indexes
 from bn.probability import Array
@@ -13,8 +14,8 @@ from railrisk.risk_curves.criteria import Criterion
 
 STEPS_NEVER_THINNED = 200
 
-_GROUP = 128
-_CANDIDATES_AT_ONCE = 4000
+_SMALLEST_GROUP, _MOST_GROUPS = 128, 3000
+_VALUES_AT_ONCE = 500_000
 
 
 def fn_steps(n: Array, frequency: Array) -> tuple[Array, Array]:
@@ -34,7 +35,12 @@ def thinned(n: Array, frequency: Array, tolerance: float, kept_n: float = 0) -> 
 
 
 def largest_ratios(
-    piece: Indexes, n: Array, frequency: Array, first: Indexes, past: Indexes, criterion: Criterion
+    piece: NDArray[np.integer],
+    n: Array,
+    frequency: Array,
+    first: Indexes,
+    past: Indexes,
+    criterion: Criterion,
 ) -> tuple[Array, Array, Array]:
     """For each stretch of the pieces `first` to `past`: its largest F / line, and N and F there.
 
@@ -45,10 +51,11 @@ def largest_ratios(
     found = np.zeros((3, len(first)))
     count = int(np.searchsorted(-n, -criterion.from_n, "right"))
     if count:
-        spare = 0, -count % _GROUP
-        piece = np.pad(piece[:count], spare, "edge").reshape(-1, _GROUP)
-        n = np.pad(n[:count], spare, "edge").reshape(-1, _GROUP)
-        frequency = np.pad(frequency[:count], spare).reshape(-1, _GROUP)
+        size = max(_SMALLEST_GROUP, count // _MOST_GROUPS)
+        spare, at_once = (0, -count % size), _VALUES_AT_ONCE // size + 1
+        piece = np.pad(piece[:count], spare, "edge").reshape(-1, size)
+        n = np.pad(n[:count], spare, "edge").reshape(-1, size)
+        frequency = np.pad(frequency[:count], spare).reshape(-1, size)
         line, groups, pieces = criterion.line(n), len(n), max(past.max(), piece.max() + 1)
         keys = piece * groups + np.arange(groups)[:, None]
         by_piece = np.bincount(keys.ravel(), frequency.ravel(), pieces * groups)
@@ -57,8 +64,8 @@ def largest_ratios(
         through = np.cumsum(sums, axis=1)
         surely = (through / line[:, -1]).max(axis=1, keepdims=True)
         candidates = np.argwhere((sums > 0) & (through / line[:, 0] >= surely))
-        for start in range(0, len(candidates), _CANDIDATES_AT_ONCE):
-            stretch, group = candidates[start : start + _CANDIDATES_AT_ONCE].T
+        for start in range(0, len(candidates), at_once):
+            stretch, group = candidates[start : start + at_once].T
             own = frequency[group] * members[stretch[:, None], piece[group]]
             before = np.where(group > 0, through[stretch, group - 1], 0)
             at_least = np.cumsum(own, axis=1) + before[:, None]

@@ -21,7 +21,7 @@ from railrisk.screening.cells import CELL_M
 from railrisk.screening.tracks import POSITION_DIGITS
 
 # A track is computed in blocks, so that memory does not grow with its length.
-_BLOCK_M = 8000
+_LONGEST_BLOCK_KM, _EVENTS_AT_ONCE = 8, 5e6
 _TIE = 1e-9
 _CELL_TOLERANCE, _WORST_TOLERANCE = 0.05, 0.005
 
@@ -95,7 +95,9 @@ def _stretches(start_m: float, end_m: float) -> dict[float, Array]:
 def _blocks(
     study: Study, route: Route, people: People, groups: Sequence[CurveGroup], cuts_m: Array
 ) -> Iterator[_Block]:
-    edges = marks(*route.ends_m, _BLOCK_M)
+    per_km = 1 + KILOMETRE_M * sum(group.events_per_m for group in groups)
+    block_km = min(max(_EVENTS_AT_ONCE // per_km, 1), _LONGEST_BLOCK_KM)
+    edges = marks(*route.ends_m, block_km * KILOMETRE_M)
     for start_m, end_m in itertools.pairwise(edges):
         own = cuts_m[(cuts_m >= start_m) & (cuts_m <= end_m + KILOMETRE_M + 1)]
         events = events_on(route.line, own, people, groups, study.wind)

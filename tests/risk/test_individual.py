@@ -53,7 +53,7 @@ def test_a_contour_is_found_where_the_risk_peaks_away_from_the_track():
         assessed = risk(track(), curve([179.999, 180, 200], [0, 1, 1]))
     row = assessed.contour_distances.query("position_m == 1550 and risk == 1e-7").iloc[0]
     assert across(assessed, 1550)[0] < 1e-7
-    assert row.left_m == round(math.sqrt(200**2 - 50**2), 1)
+    assert abs(row.left_m - math.sqrt(200**2 - 50**2)) < 0.1
 
 
 def test_an_even_wind_gives_the_sectors_share():

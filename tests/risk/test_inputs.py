@@ -110,6 +110,15 @@ def test_ways_to_write_a_population(text, tmp_path):
     assert (row.n, row.frequency_per_year) == (50, close(STEP))
 
 
+def test_of_two_populations_in_a_workbook_one_must_be_named(tmp_path):
+    with pd.ExcelWriter(tmp_path / "study.xlsx") as book:
+        disc(100).to_excel(book, sheet_name="curves", index=False)
+        group(1500, 60, 20).to_excel(book, sheet_name="today", index=False)
+        group(1500, 60, 50).to_excel(book, sheet_name="planned", index=False)
+    assert "each hold a population table" in refusal(population=tmp_path / "study.xlsx")
+    assert verdict(risk(track(), tmp_path / "study.xlsx", f"{tmp_path}/study.xlsx#planned")).n == 50
+
+
 def at(x, y):
     return pd.DataFrame([{"x": x, "y": y, "people": 50}])
 
