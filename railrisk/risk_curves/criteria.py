@@ -13,7 +13,6 @@ from bn.reading.cells import text_of
 from bn.reading.header import Field, Schema
 from bn.reading.labels import Vocabulary
 from bn.reading.table import Table
-from railrisk.risk_curves.remarks import NOTE, SOURCE
 from railrisk.screening.cells import CELL_M
 
 FORMAT_VERSION = 1
@@ -37,7 +36,7 @@ CRITERIA = Schema(
         Field("per_length_m", numeric=True, unit="m"),
         Field("confirmed"),
         Field("format_version"),
-        *(NOTE, SOURCE),
+        Field("source", aliases=("Quelle", "bron")),
     ),
     max_rows=20,
 )
@@ -73,8 +72,9 @@ class Criterion:
     def formula(self) -> str:
         if self.kind == INDIVIDUAL:
             return f"{power_text(self.frequency_per_year)} a year"
+        power = {1.0: "", 2.0: "²"}.get(self.exponent, f"^{self.exponent:g}")
         return (
-            f"F = {power_text(self.frequency_per_year)} / N^{self.exponent:g} per "
+            f"F = {power_text(self.frequency_per_year)} / N{power} per "
             f"{length_text(self.per_length_m)} and year, from N = {self.from_n:g}"
         )
 
@@ -105,7 +105,7 @@ def read_criteria(table: Table) -> list[Criterion]:
         "per_length_m": table.numbers("per_length_m", math.nan),
     }
     answers = table.each("confirmed", lambda cell: _ANSWERS.get(text_of(cell) or "yes"), "")
-    sources = table.texts(SOURCE.name, "")
+    sources = table.texts("source", "")
     table.faults.raise_any()
     societal = np.array(kinds) == SOCIETAL
     for name in ("exponent", "from_n"):

@@ -20,7 +20,7 @@ from bn.rules.context import MODES
 from bn.source import Source
 from bn.tables.structure import RELEASE_CLASS
 from railrisk.input_columns import SUBSTANCE, read_substances
-from railrisk.risk_curves.remarks import NAME, NOTE, SOURCE, Remarks
+from railrisk.risk_curves.remarks import Remarks
 
 ALL = "all"
 FULL_CIRCLE_DEG = 360
@@ -77,7 +77,6 @@ EFFECTS = Schema(
             unit="deg",
             confusable=("width", "angle", "sector_width_m"),
         ),
-        *(NAME, NOTE, SOURCE),
     ),
     max_rows=20_000,
 )

@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -80,22 +80,20 @@ def _labelled(assessment: Assessment, frame: pd.DataFrame) -> pd.DataFrame:
     """A file may travel alone, so each row names its model and its caveats."""
     study = assessment.study
     label = study.remarks.made_up_label
-    added: dict[str, object] = (
-        {"unit": constant_column(UNIT, len(frame))} if "risk" in frame else {}
-    )
+    added: dict[str, Any] = {"unit": constant_column(UNIT, len(frame))} if "risk" in frame else {}
     added[MODEL_COLUMN] = constant_column(assessment.model, len(frame))
     added["note"] = constant_column(label, len(frame))
     if "criterion" in frame:
         by_name = {c.name: f"{label} {c.caveat}".strip() for c in study.criteria}
         added["note"] = frame["criterion"].map(by_name).astype(str)
-    return frame.assign(**added)  # type: ignore[arg-type]
+    return frame.assign(**added)
 
 
 def _pages(assessment: Assessment) -> list[Page]:
     study, verdicts = assessment.study, assessment.verdicts
     label = [text for text in [study.remarks.made_up_label] if text]
     caveats = [*label, *(c.caveat for c in study.criteria if c.caveat)]
-    summary = [
+    summary: list[Heading | str | pd.DataFrame] = [
         Heading("Risk assessment: all risks and frequencies are per year"),
         *assessment.notes,
         Heading("Verdicts"),
@@ -115,7 +113,7 @@ def _pages(assessment: Assessment) -> list[Page]:
         ]
     sheets.append(("Outcomes", "Outcomes on the whole network", assessment.outcomes, label))
     too_long = "Too many rows for this sheet; the CSV file has them."
-    return [Page("Summary", summary)] + [  # type: ignore[arg-type]
+    return [Page("Summary", summary)] + [
         Page(name, [Heading(title), *lines, frame if len(frame) <= _MAX_SHEET_ROWS else too_long])
         for name, title, frame, lines in sheets
     ]

@@ -25,7 +25,7 @@ from bn.reading.numbers import number_of
 from bn.reading.table import Table
 from railrisk.input_columns import TRACK
 from railrisk.risk_curves.lines import Line
-from railrisk.risk_curves.remarks import NAME, NOTE, SOURCE, Remarks
+from railrisk.risk_curves.remarks import Remarks
 from railrisk.screening.stored import StoredTrack
 from railrisk.screening.tracks import track_name
 
@@ -42,12 +42,10 @@ STRETCH_NOTED, STRETCH_REFUSED = 0.01, 0.05
 X = Field("x", aliases=("easting", "east", "Ost"), numeric=True, unit="m")
 Y = Field("y", aliases=("northing", "north", "Nord"), numeric=True, unit="m")
 LONGITUDE = Field("longitude", aliases=("lon", "lng", "long"))
-VERTICES = Schema("geometry", (TRACK, X, Y, LONGITUDE, NAME, NOTE, SOURCE))
+VERTICES = Schema("geometry", (TRACK, X, Y, LONGITUDE))
 
 _SIMPLIFIED_M = 0.01
-_PROPERTIES = Vocabulary(
-    "", {f.name: f.aliases for f in (TRACK, NAME)} | {"from_m": (), "to_m": ()}
-)
+_PROPERTIES = Vocabulary("", {TRACK.name: TRACK.aliases, "name": (), "from_m": (), "to_m": ()})
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +87,7 @@ def read_geometry(
         remarks.add_file("geometry", origin, [content.get("name"), content.get("note")])
     named: dict[str, list[_Part]] = {}
     for part in parts:
-        name = part.properties.get(TRACK.name, part.properties.get(NAME.name))
+        name = part.properties.get(TRACK.name, part.properties.get("name"))
         named.setdefault("" if is_blank(name) else track_name(name), []).append(part)
     if list(named) == [""] and len(tracks) == 1:
         named = {next(iter(tracks)): named[""]}

@@ -29,7 +29,7 @@ from railrisk.risk_curves.geometry import (
     coordinates,
 )
 from railrisk.risk_curves.lines import Line
-from railrisk.risk_curves.remarks import NAME, NOTE, SOURCE, Remarks
+from railrisk.risk_curves.remarks import Remarks
 from railrisk.risk_curves.wind import period_columns
 from railrisk.screening.tracks import EVERY_TRACK, MAX_POSITION_M, track_name
 
@@ -64,7 +64,6 @@ POPULATION = Schema(
         *(X, Y, LONGITUDE),
         *_by_period(_PEOPLE, bare=True),
         *_by_period(_INDOORS),
-        *(NAME, NOTE, SOURCE, Field("id")),
     ),
 )
 

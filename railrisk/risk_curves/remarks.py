@@ -7,13 +7,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from bn.reading.cells import shown
-from bn.reading.header import Field
 from bn.reading.table import Table
 
-NOTE = Field("note", aliases=("notes", "comment", "remark", "Bemerkung", "opmerking"))
-SOURCE = Field("source", aliases=("Quelle", "bron"))
-NAME = Field("name", aliases=("naam", "Bezeichnung"))
-
+# Columns that are plainly text for people.
+_LABEL = re.compile(
+    r"(f?id|name|naam|bezeichnung|label|description|note|comment|remark|bemerkung|opmerking"
+    r"|source|quelle|bron)(s|n|en)?",
+    re.IGNORECASE,
+)
 _MADE_UP = re.compile(r"\bmade[ -]up\b(?! of\b)", re.IGNORECASE)
 
 
@@ -33,10 +34,10 @@ class Remarks:
             self.made_up.append(role)
 
     def add_table(self, table: Table) -> None:
-        columns = (table.column(label.name).cells for label in (NOTE, SOURCE, NAME))
-        self.add_file(table.schema.name, table.origin, (c for cells in columns for c in cells))
+        unread = (table.column_at(table.headers.index(header)) for header in table.other_headers)
+        self.add_file(table.schema.name, table.origin, (v for c in unread for v in c.values))
         # Optional columns have defaults, so one that is not read must not go unnoticed.
-        if others := table.other_headers:
+        if others := [header for header in table.other_headers if not _LABEL.fullmatch(header)]:
             listed = ", ".join(map(shown, others[:20]))
             self.cautions.append(f"{table.place}: not read: the column {listed}.")
 

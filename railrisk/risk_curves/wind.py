@@ -13,7 +13,6 @@ from bn.reading.header import Field, Schema
 from bn.reading.numbers import number_of
 from bn.reading.table import Table
 from railrisk.risk_curves.effects import FULL_CIRCLE_DEG
-from railrisk.risk_curves.remarks import NAME, NOTE, SOURCE
 
 PERIODS = ("day", "night")
 MIN_DIRECTIONS = 4
@@ -46,7 +45,6 @@ WIND = Schema(
         ),
         Field("share_day", aliases=("day", "day_share", "Tag", "dag"), numeric=True),
         Field("share_night", aliases=("night", "night_share", "Nacht"), numeric=True),
-        *(NAME, NOTE, SOURCE),
     ),
     max_rows=FULL_CIRCLE_DEG,
 )

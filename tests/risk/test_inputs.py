@@ -220,6 +220,12 @@ def test_wrong_wind_and_options(given, message):
     assert message in refusal(**given)
 
 
+def test_a_column_that_is_not_read_is_pointed_out_unless_it_is_a_label():
+    with pytest.warns(RailriskWarning, match="not read: the column 'shelter'[.]"):
+        assessed = risk(track(), disc(100, shelter=0.1, Remarks="Made up for a test"))
+    assert assessed.notes[0].startswith("Made-up input (effects)")
+
+
 def test_the_faults_of_several_files_come_together():
     message = refusal(effects=curve([0], [2]), population=group(1, 1, -5))
     assert "the effects table" in message
