@@ -190,7 +190,8 @@ def _draw_map(axes: Axes, assessment: Assessment, box: tuple[float, float, float
         within = np.flatnonzero(np.all((points >= box[:2]) & (points <= box[2:]), axis=1))
         drawn = within[np.argsort(-size[within], kind="stable")[:_PEOPLE_DRAWN]]
         label = "people" if len(drawn) == len(within) else f"the {_PEOPLE_DRAWN} largest groups"
-        area = 2 + 28 * size[drawn] / max(size.max(), 1)
+        largest = min(30, _PEOPLE_DRAWN / max(len(drawn), 1))  # so that a town hides no contour
+        area = 1 + largest * size[drawn] / max(size.max(), 1)
         x, y = points[drawn].T / 1000
         axes.scatter(x, y, area, COLOURS[8], alpha=0.6, linewidths=0, label=label)
     axes.set(xlim=(box[0] / 1000, box[2] / 1000), ylim=(box[1] / 1000, box[3] / 1000))

@@ -101,7 +101,10 @@ def _individual(risk: IndividualRisk, criterion: Criterion) -> Iterator[Verdict]
 def _at_level(track: Transects, level: int, criterion: Criterion, people: float) -> Verdict:
     distances, highest = track.distances_m[..., level].max(axis=1), float(track.risk[..., 0].max())
     widest = float(distances.max())
-    verdict, finding = MET, f"No such contour; on the track the risk is at most {highest:.2e}."
+    verdict, finding = (
+        MET,
+        f"No such contour; the highest risk found on the track is {highest:.2e}.",
+    )
     if widest or people > 0:
         finding = (
             f"The contour lies up to {widest:.0f} m from the track, at "
