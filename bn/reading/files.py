@@ -137,6 +137,8 @@ class _Loader:
         scores = [self._best_row(sheet.rows.items())[0] for sheet in sheets]
         needed = max(1, len(self.schema.required))
         fitting = [s for s, score in zip(sheets, scores, strict=True) if score[0] >= needed]
+        if not self.schema.required:
+            fitting = [s for s, score in zip(sheets, scores, strict=True) if score[1] > 2]
         fitting = [s for s in fitting if not s.hidden] or fitting
         fitting = [s for s in fitting if fold(s.place.sheet) == fold(self.schema.name)] or fitting
         if len(fitting) > 1:
@@ -200,7 +202,7 @@ class _Loader:
                 body.append((number, row))
                 if len(body) % 10_000 == 1:
                     self.schema.check_size(len(body), len(header), place)
-        if len(self.schema.required) > 1:
+        if len(self.schema.required) != 1:
             asides.drop_notes(body, place)
         asides.drop_totals(body, place)
         asides.check_titles(above, body, [fields[name] for name in self.schema.required], place)
