@@ -14,8 +14,14 @@ if TYPE_CHECKING:
     from bn.database.verify import verify
     from bn.validation.report import validate
     from build_db.builder import build
+    from railrisk.analysis.calibration import calibrate
+    from railrisk.analysis.comparison import compare
+    from railrisk.analysis.explanation import explain
+    from railrisk.analysis.sensitivities import sensitivity
+    from railrisk.analysis.uncertainties import uncertainty
     from railrisk.batches import batch
     from railrisk.exports.duckdb_file import export_duckdb
+    from railrisk.exports.network_files import export_network
     from railrisk.exports.report_files import export_csv
     from railrisk.point import query
     from railrisk.screening.result import Screening, screen
@@ -30,6 +36,12 @@ else:
             "railrisk.batches": ("batch",),
             "railrisk.exports.duckdb_file": ("export_duckdb",),
             "railrisk.exports.report_files": ("export_csv",),
+            "railrisk.analysis.calibration": ("calibrate",),
+            "railrisk.analysis.explanation": ("explain",),
+            "railrisk.analysis.sensitivities": ("sensitivity",),
+            "railrisk.analysis.uncertainties": ("uncertainty",),
+            "railrisk.analysis.comparison": ("compare",),
+            "railrisk.exports.network_files": ("export_network",),
             "railrisk.point": ("query",),
             "railrisk.screening.result": ("Screening", "screen"),
         },
@@ -47,12 +59,18 @@ __all__ = [
     "Screening",
     "batch",
     "build",
+    "calibrate",
+    "compare",
+    "explain",
     "export_csv",
     "export_duckdb",
+    "export_network",
     "load_model",
     "open_database",
     "query",
     "screen",
+    "sensitivity",
+    "uncertainty",
     "validate",
     "verify",
 ]
