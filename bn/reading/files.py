@@ -137,7 +137,7 @@ class _Loader:
         )
 
     def workbook(self, file: FileContent) -> Table:
-        sheets = xlsx.read_sheets(file.content, file.name, MAX_FILE_BYTES)
+        sheets = xlsx.read_sheets(file.content, file.name, MAX_FILE_BYTES, file.sheet)
         names = ", ".join(shown(sheet.place.sheet) for sheet in sheets)
         if file.sheet:
             sheets = [sheet for sheet in sheets if fold(sheet.place.sheet) == fold(file.sheet)]

@@ -11,6 +11,7 @@ from typing import Any
 
 from bn.errors import InputError, Place
 from bn.reading.cells import Grid, Unreadable, cell_at, is_blank
+from bn.reading.labels import fold
 
 MAX_CELLS = 30_000_000
 MAX_SHEET_ROWS = 1_048_576
@@ -35,8 +36,8 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP_SIGNATURE, _OLE_SIGNATURE))
 
 
-def read_sheets(content: bytes, file: str, max_unpacked_bytes: int) -> list[Sheet]:
-    """Every worksheet. A label merged down several rows stands in each of them."""
+def read_sheets(content: bytes, file: str, max_unpacked_bytes: int, only: str = "") -> list[Sheet]:
+    """Every worksheet; with `only`, the others stay empty. A merged label stands in each row."""
     place = Place(file)
     if content.startswith(_OLE_SIGNATURE):
         raise InputError("is an old .xls file or has a password; save it as a plain .xlsx", place)
@@ -51,7 +52,7 @@ def read_sheets(content: bytes, file: str, max_unpacked_bytes: int) -> list[Shee
                     f"the limit is {max_unpacked_bytes // 10**6} MB",
                     place,
                 )
-            return _Reader(content, archive, file).sheets()
+            return _Reader(content, archive, file).sheets(only)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever its XML and zip parsers raise
@@ -76,8 +77,13 @@ class _Reader:
         source = io.BytesIO(self._content)
         return openpyxl.load_workbook(source, read_only=True, data_only=data_only, keep_links=False)
 
-    def sheets(self) -> list[Sheet]:
-        return [self._sheet(sheet) for sheet in self._load(data_only=True).worksheets]
+    def sheets(self, only: str) -> list[Sheet]:
+        return [
+            self._sheet(sheet)
+            if fold(only) in ("", fold(sheet.title))
+            else Sheet(Place(self._file, sheet.title), {})
+            for sheet in self._load(data_only=True).worksheets
+        ]
 
     def _sheet(self, sheet: Any) -> Sheet:
         place = Place(self._file, sheet.title)
