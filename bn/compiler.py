@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from bn.probability import Array
 from bn.products import Axes, check_size, subscripts
 
 MAX_FACTOR_ENTRIES = 20_000
-_FIRE_SOURCE_PREFIX = "fire_source:"
+FIRE_SOURCE_PREFIX = "fire_source:"
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ def linked(
     """
 
     def rename(name: str) -> str:
-        return name if name in inputs else _FIRE_SOURCE_PREFIX + name
+        return name if name in inputs else FIRE_SOURCE_PREFIX + name
 
     joined = {
         rename(name): Cpd(tuple(map(rename, cpd.parents)), cpd.values)
@@ -63,7 +64,7 @@ def compile_factors(
     cpds: Mapping[str, Cpd], outputs: Sequence[Output], inputs: Collection[str]
 ) -> list[Factor]:
     """Factors whose product, summed over the inner axes, is each output given the inputs."""
-    inner = _ancestors(cpds, {output.node for output in outputs}, inputs)
+    inner = ancestors(cpds, {output.node for output in outputs}, inputs)
     factors = [Factor((*cpd.parents, n), cpd.values) for n, cpd in cpds.items() if n in inner]
     factors.append(_output_factor(cpds, outputs, inner.union(inputs)))
     return sum_out(factors, inputs)
@@ -71,28 +72,46 @@ def compile_factors(
 
 def sum_out(factors: list[Factor], inputs: Collection[str]) -> list[Factor]:
     """The same product in fewer factors, with as few axes besides the inputs as stays small."""
-    inner = {axis for factor in factors for axis in factor.axes} - {*inputs, RESULT_AXIS}
-    sizes = {a: n for f in factors for a, n in zip(f.axes, f.values.shape, strict=True)}
-
-    def remaining_axes(node: str) -> Axes:
-        axes = dict.fromkeys(a for f in factors if node in f.axes for a in f.axes if a != node)
-        # Inputs first, so that the slice for one combination is contiguous.
-        return tuple(sorted(axes, key=lambda axis: (axis not in inputs, axis == RESULT_AXIS)))
-
-    while inner:
-        size, node = min((math.prod(sizes[a] for a in remaining_axes(n)), n) for n in inner)
-        if size > MAX_FACTOR_ENTRIES:
-            break
-        axes = remaining_axes(node)
-        taken = [factor for factor in factors if node in factor.axes]
-        values = np.einsum(subscripts([f.axes for f in taken], axes), *(f.values for f in taken))
+    shapes = tuple((factor.axes, factor.values.shape) for factor in factors)
+    for node, axes, expression in _eliminations(shapes, frozenset(inputs)):
+        values = np.einsum(expression, *(f.values for f in factors if node in f.axes))
         factors = [f for f in factors if node not in f.axes]
         factors.append(Factor(axes, np.asarray(values, order="C")))
-        inner.remove(node)
     return factors
 
 
-def _ancestors(cpds: Mapping[str, Cpd], nodes: set[str], inputs: Collection[str]) -> set[str]:
+@lru_cache(maxsize=1024)
+def _eliminations(
+    shapes: tuple[tuple[Axes, tuple[int, ...]], ...], inputs: frozenset[str]
+) -> tuple[tuple[str, Axes, str], ...]:
+    """Each node in its turn, with the axes and the einsum expression of the product it leaves."""
+    terms = [axes for axes, _ in shapes]
+    sizes = {a: n for axes, shape in shapes for a, n in zip(axes, shape, strict=True)}
+
+    def remaining_axes(node: str) -> Axes:
+        axes = dict.fromkeys(a for term in terms if node in term for a in term if a != node)
+        # Inputs first, so that the slice for one combination is contiguous.
+        return tuple(sorted(axes, key=lambda axis: (axis not in inputs, axis == RESULT_AXIS)))
+
+    def cost(node: str) -> tuple[int, str]:
+        return math.prod(sizes[axis] for axis in remaining_axes(node)), node
+
+    costs = {node: cost(node) for node in sizes.keys() - {*inputs, RESULT_AXIS}}
+    steps = []
+    while costs:
+        size, node = min(costs.values())
+        if size > MAX_FACTOR_ENTRIES:
+            break
+        axes = remaining_axes(node)
+        steps.append((node, axes, subscripts([term for term in terms if node in term], axes)))
+        terms = [*(term for term in terms if node not in term), axes]
+        del costs[node]
+        costs.update({axis: cost(axis) for axis in axes if axis in costs})
+    return tuple(steps)
+
+
+def ancestors(cpds: Mapping[str, Cpd], nodes: set[str], inputs: Collection[str]) -> set[str]:
+    """The nodes that these depend on, other than the inputs."""
     found: set[str] = set()
     pending = [parent for node in nodes for parent in cpds[node].parents]
     while pending:

@@ -68,15 +68,20 @@ class Model(Source):
         nodes = self.tables.structure.network(network)
         return {name: self._cpds[substance][node.sheet] for name, node in nodes.items()}
 
+    def whole_network(self, substance: str, network: str) -> dict[str, Cpd]:
+        """As `cpds`, but a secondary network has the fire source's primary one joined to it."""
+        cpds = self.cpds(substance, network)
+        if network == SECONDARY and self.link:
+            burning = self.cpds(fire_source(self.tables, substance), PRIMARY)
+            return linked(cpds, self.link, burning, self.catalog.input_names)
+        return cpds
+
     def contraction(
         self, substance: str, network: str, outputs: Sequence[tuple[str, Sequence[str]]]
     ) -> Contraction:
         """The rate of each output, a node and some of its states, as a function of the inputs."""
         inputs = dict(zip(self.catalog.input_names, self.catalog.shape, strict=True))
-        cpds = self.cpds(substance, network)
-        if network == SECONDARY and self.link:
-            burning = self.cpds(fire_source(self.tables, substance), PRIMARY)
-            cpds = linked(cpds, self.link, burning, inputs)
+        cpds = self.whole_network(substance, network)
         variable = self.tables.structure.variable
         wanted = [Output(n, tuple(variable(n).index[s] for s in states)) for n, states in outputs]
         return Contraction(compile_factors(cpds, wanted, inputs), inputs)

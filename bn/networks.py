@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bn.compiler import Cpd
+from bn.compiler import FIRE_SOURCE_PREFIX, Cpd
 from bn.cpds import fire_source
 from bn.probability import Array
 from bn.rules.scenarios import POOL_FIRE
@@ -25,14 +25,20 @@ with warnings.catch_warnings():
 if TYPE_CHECKING:
     from bn.model import Model
 
+__all__ = ["TabularCPD", "VariableElimination"]
+
 MAX_JOINT_ENTRIES = 10_000
 
 
-def _network(
+def pgmpy_network(
     model: Model, cpds: Mapping[str, Cpd], weights: Sequence[Array]
 ) -> DiscreteBayesianNetwork:
     priors = dict(zip(model.catalog.input_names, weights, strict=True))
     variable = model.tables.structure.variable
+
+    def states(name: str) -> list[str]:
+        return list(variable(name.removeprefix(FIRE_SOURCE_PREFIX)).state_names)
+
     network = DiscreteBayesianNetwork()
     network.add_nodes_from(cpds)
     network.add_edges_from([(p, name) for name, cpd in cpds.items() for p in cpd.parents])
@@ -45,7 +51,7 @@ def _network(
                 values.reshape(-1, values.shape[-1]).T.copy(),
                 evidence=list(cpd.parents) or None,
                 evidence_card=list(values.shape[:-1]) or None,
-                state_names={n: list(variable(n).state_names) for n in (name, *cpd.parents)},
+                state_names={n: states(n) for n in (name, *cpd.parents)},
             )
         )
     return network
@@ -65,7 +71,7 @@ def marginals(network: DiscreteBayesianNetwork, nodes: Sequence[str]) -> dict[st
 def primary_network(
     model: Model, substance: str, weights: Sequence[Array]
 ) -> DiscreteBayesianNetwork:
-    return _network(model, model.cpds(substance, PRIMARY), weights)
+    return pgmpy_network(model, model.cpds(substance, PRIMARY), weights)
 
 
 def secondary_network(
@@ -76,7 +82,7 @@ def secondary_network(
         burning = primary_network(model, fire_source(model.tables, substance), weights)
         fire = marginals(burning, [POOL_FIRE])[POOL_FIRE]
         cpds[model.link] = Cpd((), fire @ cpds[model.link].values)
-    return _network(model, cpds, weights)
+    return pgmpy_network(model, cpds, weights)
 
 
 def reference_rates(model: Model, substance: str, states: Sequence[int]) -> Array:

@@ -7,12 +7,13 @@ import difflib
 import fnmatch
 import io
 import os
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from bn.errors import Faults, InputError, Place
+from bn.errors import Faults, InputError, Place, RailriskWarning
 from bn.reading.cells import is_blank, shown, text_of
 from bn.reading.files import FileContent, load_file, read_table
 from bn.reading.header import Field, Schema
@@ -24,6 +25,7 @@ from cpt_tables import OVERLAYS_FOLDER
 
 FORMAT_VERSION = 1
 VERSION_ROW = "format_version"
+BASE_COLUMN = "base_model"
 MAX_OVERLAY_BYTES = 20_000_000
 SETTINGS_FILE = "set.csv"
 SCHEMA = Schema(
@@ -33,6 +35,7 @@ SCHEMA = Schema(
         Field("value", required=True, aliases=("Wert", "waarde"), numeric=True),
         Field("source", aliases=("Quelle",)),
         Field("status"),
+        Field(BASE_COLUMN),
     ),
     max_rows=200_000,
 )
@@ -67,8 +70,17 @@ def load_overlay(overlay: str | os.PathLike[str] | FileContent) -> FileContent:
     return load_file(path, MAX_OVERLAY_BYTES)
 
 
-def read_overlay(file: FileContent, faults: Faults) -> Iterator[Setting]:
+def read_overlay(file: FileContent, tables: Tables, faults: Faults) -> Iterator[Setting]:
     table = read_table(file, SCHEMA, faults=faults)
+    for base in set(table.texts(BASE_COLUMN, "")) - {""}:
+        if base != f"model {tables.workbooks.fingerprint}":
+            warnings.warn(
+                f"{file.name} was calibrated on other workbooks ({shown(base)}) than these (model "
+                f"{tables.workbooks.fingerprint}), so it may miss its targets. Give the same "
+                "--tables as then, or calibrate again",
+                RailriskWarning,
+                stacklevel=2,
+            )
     # Between commas, an unquoted number can only have a decimal point.
     mark: Mark | None = table.mark or ("." if table.separator == "," else None)
     names = table.texts("parameter", "")
@@ -102,7 +114,8 @@ def lay_over(
     for overlay in overlays:
         with faults.catch():
             files.append(load_overlay(overlay))
-            changed |= _changes(read_overlay(files[-1], faults), files[-1].name, names, faults)
+            lines = read_overlay(files[-1], tables, faults)
+            changed |= _changes(lines, files[-1].name, names, faults)
     typed = [
         Setting(name, value, Place(f"--set {name}"), _mark_for(value, "."), "--set")
         for name, value in (settings or {}).items()

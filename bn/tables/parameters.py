@@ -106,7 +106,8 @@ class Tables:
     """A whole set of workbooks, with any overlays laid over it.
 
     `idle` maps the parameters and sheets of rules that a full table replaces to that table.
-    `files` and `overlays` are the bytes that the numbers were read from.
+    `files` and `overlays` are the bytes that the numbers were read from. `underlying` is the
+    workbooks alone, if anything is laid over them.
     """
 
     structure: Structure
@@ -118,6 +119,11 @@ class Tables:
     overlays: tuple[FileContent, ...] = ()
     notices: tuple[str, ...] = ()
     laid_over: frozenset[str] = field(default_factory=frozenset)
+    underlying: Tables | None = None
+
+    @property
+    def workbooks(self) -> Tables:
+        return self.underlying or self
 
     def has_full_table(self, node: Node) -> bool:
         return node.sheet in self.tables
@@ -140,7 +146,11 @@ class Tables:
             arrays[name] = self.tables[name].values(parameters, faults)
         faults.raise_any()
         return replace(
-            self, parameters=parameters, arrays=arrays, laid_over=self.laid_over.union(changed)
+            self,
+            parameters=parameters,
+            arrays=arrays,
+            laid_over=self.laid_over.union(changed),
+            underlying=self.workbooks,
         )
 
     @cached_property

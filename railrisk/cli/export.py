@@ -1,4 +1,4 @@
-"""`railrisk export csv` and `duckdb`."""
+"""`railrisk export csv`, `duckdb` and `network`."""
 
 from __future__ import annotations
 
@@ -8,9 +8,9 @@ from typing import Annotated
 import typer
 
 from railrisk.cli import options
-from railrisk.cli.console import progress_bar, say
+from railrisk.cli.console import print_json, progress_bar, say
 
-app = typer.Typer(no_args_is_help=True, help="Write the rates for other programs.")
+app = typer.Typer(no_args_is_help=True, help="Write the rates or the networks for other programs.")
 
 
 @app.command("csv")
@@ -59,3 +59,51 @@ def duckdb_file(
     with progress_bar("Exporting") as progress:
         export_duckdb(out, model=source, substances=substances, progress=progress)
     say(f"Wrote {out}, from model {source.fingerprint}.")
+
+
+@app.command("network", context_settings=options.TAKES_INPUTS)
+def network_files(
+    out: Annotated[
+        Path, typer.Option(metavar="DIR|FILE", help="A folder, or one file.", show_default=False)
+    ],
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[SUBSTANCE]... [--INPUT VALUE]...", show_default=False),
+    ] = None,
+    substances: options.Substances = None,
+    formats: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--format",
+            metavar="xdsl|bif|svg|png|pdf",
+            help="Repeatable. Default: xdsl, bif and svg.",
+        ),
+    ] = None,
+    network: Annotated[
+        str | None, typer.Option(metavar="primary|secondary", help="Only this network.")
+    ] = None,
+    as_json: options.AsJson = False,
+    db: options.Db = None,
+    tables: options.TablesDir = None,
+    overlays: options.Overlays = None,
+    settings: options.Settings = None,
+) -> None:
+    """Write the Bayesian networks as XDSL (GeNIe) and BIF at full precision, and draw them.
+
+    With no substance it writes all. Inputs are given as for query, and replace the priors.
+
+    \b
+    Example:
+      railrisk export network chlorine --out networks
+    """
+    from railrisk.exports.network_files import export_network
+
+    named, inputs = options.split_inputs(words or ())
+    source = options.choose_source(db, tables, overlays, settings)
+    chosen = [*named, *(substances or ())]
+    files = export_network(out, chosen, inputs, formats=formats, networks=network, model=source)
+    if as_json:
+        print_json({"model": source.fingerprint, "files": list(map(str, files))})
+    else:
+        count = f"{len(files)} files to " if files != [out] else ""
+        say(f"Wrote {count}{out}, from model {source.fingerprint}.")

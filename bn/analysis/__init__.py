@@ -1,0 +1,1 @@
+"""The arithmetic of calibration, sensitivity, uncertainty and explanation."""

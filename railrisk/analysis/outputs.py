@@ -1,0 +1,44 @@
+"""An analysis's table as JSON records, and as a file that names its unit and its model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from railrisk.analysis.scope import Scope
+from railrisk.output.files import PathLike, check_output, write_table
+from railrisk.output.xlsx_file import Heading, Page
+from railrisk.provenance import PROVISIONAL, model_lines
+
+__all__ = ["PathLike", "records", "write_analysis"]
+
+
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """With None for a missing value, as JSON has no NaN."""
+    return [
+        {str(name): None if pd.isna(value) else value for name, value in row.items()}
+        for row in frame.to_dict("records")
+    ]
+
+
+def write_analysis(
+    path: PathLike,
+    frame: pd.DataFrame,
+    scope: Scope,
+    lines: Sequence[str],
+    further: Mapping[str, pd.DataFrame],
+    *,
+    inputs: Sequence[object] = (),
+    model: str = "",
+    unit: str = "",
+) -> None:
+    """A workbook also gets `lines` and the `further` tables, on a sheet of their own."""
+    check_output(path, inputs=[*scope.files, *inputs])
+    blocks: list[Heading | str | pd.DataFrame] = [Heading("Basis"), *lines]
+    blocks += [*model_lines(scope.model), PROVISIONAL]
+    for title, table in further.items():
+        blocks += [Heading(title), table]
+    labelled = frame.assign(unit=unit or scope.unit, model=model or scope.model.fingerprint)
+    write_table(path, labelled, after=[Page("About", blocks)])
