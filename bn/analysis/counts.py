@@ -70,7 +70,8 @@ def draw_multipliers(
     Gives the multipliers of the parameters that vary, and the share of draws that were replaced
     because they conflict, as a mode's rate above the release rate does.
     """
-    rounds, found, tried = [], 0, 0
+    rounds: list[dict[str, Array]] = []
+    found = tried = 0
     while found < count:
         if len(rounds) == _MAX_ROUNDS:
             raise InputError("nearly all draws of the calibration's counted targets conflict")

@@ -138,9 +138,9 @@ class Calibration:
             rows.append([name, kept.value, kept.source, kept.status])
         frame = pd.DataFrame(rows, columns=["parameter", "value", "source", "status"], dtype=object)
         frame[BASE_COLUMN] = pd.Series([f"model {tables.workbooks.fingerprint}"])
-        frame[RECORD_COLUMN] = pd.Series(
-            [record_text(s, i) for i, s in enumerate(self._all_stages)]
-        )
+        stages = self._all_stages
+        texts = [record_text(stage, order, len(stages)) for order, stage in enumerate(stages)]
+        frame[RECORD_COLUMN] = pd.Series(texts)
         return frame
 
     @property

@@ -65,7 +65,6 @@ def tornado_chart(
     further: pd.DataFrame,
     swings: pd.DataFrame,
     value: float,
-    unit: str,
     title: str,
 ) -> None:
     """`further` are assumed and fitted parameters that rank below the `largest`."""
@@ -86,7 +85,7 @@ def tornado_chart(
         upper.margins(x=0.14)
         upper.set_xlabel("Elasticity: % of the result for 1 % of the parameter")
         _draw_swings(lower, swings, value)
-        lower.set_xlabel(f"Swing over each input's states, {unit}")
+        lower.set_xlabel("Swing: the result at each input's lowest and highest state")
         kinds = {"published, or an input": COLOURS[0]} | {
             marked(status, status): colour for status, colour in _COLOUR_OF.items()
         }
@@ -95,20 +94,16 @@ def tornado_chart(
 
 
 def _draw_swings(axes: Axes, swings: pd.DataFrame, value: float) -> None:
-    ends = np.append(swings[["low", "high"]].to_numpy(float), value)
-    log_axis(axes.xaxis, ends[ends > 0].min() / 2, ends.max() * 2)
-    lows = swings["low"].where(swings["low"] > 0, axes.get_xlim()[0])
-    widths = swings["high"] - lows
-    axes.barh(range(len(swings)), widths, left=lows, color=_colours(swings["status"]))
-    for row, (low, swing) in enumerate(zip(lows, swings.to_dict("records"), strict=True)):
-        style: dict[str, Any] = {"textcoords": "offset points", "va": "center", "fontsize": 8}
-        if swing["low"]:
-            axes.annotate(swing["low_state"], (low, row), (-3, 0), ha="right", **style)
-        else:
-            text = f"{swing['low_state']}: 0"
-            axes.annotate(text, (low, row), (3, 0), color="white", **style)
-        axes.annotate(swing["high_state"], (swing["high"], row), (3, 0), **style)
-    axes.axvline(value, color="black", lw=0.8)
+    lows, highs = swings["low"] / value, swings["high"] / value
+    axes.barh(range(len(swings)), highs - lows, left=lows, color=_colours(swings["status"]))
+    style: dict[str, Any] = {"textcoords": "offset points", "va": "center", "fontsize": 8}
+    for row, swing in enumerate(swings.to_dict("records")):
+        axes.annotate(swing["low_state"], (swing["low"] / value, row), (-3, 0), ha="right", **style)
+        axes.annotate(swing["high_state"], (swing["high"] / value, row), (3, 0), **style)
+    axes.axvline(1, color="black", lw=0.8)
+    axes.use_sticky_edges = False
+    axes.margins(x=0.2)
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g} ×" if x >= 0 else ""))
     _label_rows(axes, list(map(marked, swings["name"], swings["status"])))
 
 

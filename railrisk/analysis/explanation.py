@@ -115,7 +115,7 @@ def _listed(names: str | Sequence[str] | None) -> Sequence[str]:
 def _event(model: Model, given: Sequence[str]) -> dict[str, tuple[str, tuple[str, ...]]]:
     """For each condition, by its name: the node and the states that meet it."""
     structure, faults = model.tables.structure, Faults()
-    found = {}
+    found: dict[str, tuple[str, tuple[str, ...]]] = {}
     for text in given:
         name, equals, state = text.partition("=")
         with faults.catch(Place("given")):

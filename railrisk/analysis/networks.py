@@ -24,7 +24,8 @@ from bn.reading.labels import fold
 from bn.reading.numbers import number_of
 from bn.reading.table import Table
 from railrisk.analysis.cases import parts_of
-from railrisk.analysis.screened_rows import read_rows, same_geometry, screened_parts
+from railrisk.analysis.rows_table import read_rows
+from railrisk.analysis.screened_rows import same_geometry, screened_parts
 from railrisk.screening.exposure import expose
 from railrisk.screening.network import Network, read_network
 from railrisk.screening.result import Screening

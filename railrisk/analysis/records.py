@@ -24,7 +24,7 @@ _SCHEMA = Schema(
 )
 
 
-def record_text(stage: Stage, order: int) -> str:
+def record_text(stage: Stage, order: int, stages: int) -> str:
     """Parameters are given by their position in `values`."""
     names = list(stage.values)
     equations = [
@@ -36,7 +36,7 @@ def record_text(stage: Stage, order: int) -> str:
         }
         for equation in stage.equations
     ]
-    content = {"version": RECORD_VERSION, "order": order, "step": stage.step}
+    content = {"version": RECORD_VERSION, "order": order, "stages": stages, "step": stage.step}
     return json.dumps({**content, "values": stage.values, "equations": equations})
 
 
@@ -74,7 +74,9 @@ def read_stages(overlay: TableSource, tables: Tables) -> list[Stage]:
         try:
             content = json.loads(text)
             check_version(content["version"], RECORD_VERSION, place)
-            stages.append((int(content["order"]), _stage(content, tables)))
+            stages.append(
+                ((int(content["order"]), int(content["stages"])), _stage(content, tables))
+            )
         except InputError:
             raise
         except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
@@ -82,7 +84,7 @@ def read_stages(overlay: TableSource, tables: Tables) -> list[Stage]:
                 "is not as `railrisk calibrate` wrote it for these tables; calibrate again", place
             ) from None
     stages.sort(key=lambda entry: entry[0])
-    if [order for order, _ in stages] != list(range(len(stages))):
+    if [order for order, _ in stages] != [(i, len(stages)) for i in range(len(stages))]:
         raise InputError(f"lacks a part of its {RECORD_COLUMN}; calibrate again", table.place)
     return [stage for _, stage in stages]
 

@@ -9,9 +9,10 @@ from __future__ import annotations
 import itertools
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bn.analysis.mix import Part
 from bn.errors import InputError, RailriskWarning
@@ -19,8 +20,6 @@ from bn.model import Model, load_model
 from bn.points import Indexes, InputColumn, Points, total_rates
 from bn.probability import Array
 from bn.reading.cells import shown
-from bn.reading.files import TableSource, read_table
-from bn.reading.header import Field, Schema
 from bn.reading.labels import Vocabulary
 from bn.reading.table import Table
 from bn.rules.derailment import UPSTREAM_ZONE
@@ -29,16 +28,14 @@ from bn.tables.overlay import lay_over, shipped_overlays
 from bn.tables.parameters import Tables
 from railrisk.analysis.cases import choice_codes, distinct_rows, parts_of
 from railrisk.batches import MODEL_COLUMN
-from railrisk.input_columns import SUBSTANCE, TRACK, input_fields, read_input, read_substances
+from railrisk.input_columns import TRACK, read_input, read_substances
 from railrisk.screening.cells import CELL_M, DIRECTIONS, TRACK_INPUTS
 from railrisk.screening.exposure import trains_per_year
-from railrisk.screening.network import MAX_RESULT_ROWS
 from railrisk.screening.tracks import EVERY_TRACK, track_name
 from railrisk.screening.traffic import flows_by_track, read_traffic
 
 # The numbers that decide which states a cell has.
 GEOMETRY = (LOCAL_ZONE.name, UPSTREAM_ZONE.name, TOP_SPEED.name)
-ROWS_SHEET = "Results"
 _AGREEMENT = 1e-9
 _WAY_OUT = (
     "Add --traffic with the traffic file that it was screened with, or give --network the folder "
@@ -55,23 +52,6 @@ class _Rows:
 
 def same_geometry(one: Tables, other: Tables) -> bool:
     return all(one.number(name) == other.number(name) for name in GEOMETRY)
-
-
-def read_rows(source: TableSource, model: Model, decimal: str | None) -> Table:
-    numbers = ("position_m", "length_m", "trains_per_year")
-    inputs = input_fields(model.catalog.inputs)
-    fields = (
-        TRACK,
-        SUBSTANCE,
-        Field("direction", required=True),
-        *(Field(name, required=True, numeric=True) for name in numbers),
-        *(replace(field, required=field.name in TRACK_INPUTS) for field in inputs),
-        Field("factor", numeric=True),
-        # Not numeric: looking for their decimal mark would take long, and the others show it.
-        *map(Field, model.results),
-        Field(MODEL_COLUMN),
-    )
-    return read_table(source, Schema(ROWS_SHEET, fields, MAX_RESULT_ROWS), decimal)
 
 
 def screened_parts(table: Table, traffic: Table | None, model: Model) -> tuple[list[Part], str]:
@@ -210,7 +190,7 @@ def _with_traffic(
     return _Rows(Points(rows.points.substances, inputs), factors, rows.trains)
 
 
-def _differ(one: Array, other: Array) -> Array:
+def _differ(one: Array, other: Array) -> NDArray[np.bool_]:
     return np.asarray(np.abs(one - other) > _AGREEMENT * np.maximum(one, other))
 
 

@@ -103,7 +103,7 @@ class Sensitivity:
         swings = pd.concat([self.inputs, self.choices.query("status != @PUBLISHED")])
         swings = swings[swings["swing"] > 0].sort_values("swing", ascending=False, kind="stable")
         title = f"{self.title}, model {self.model}"
-        tornado_chart(path, largest, ours, swings.head(top), self.value, self.unit, title)
+        tornado_chart(path, largest, ours, swings.head(top), self.value, title)
 
 
 def _parameter_frame(found: Iterable[Elasticity], scope: Scope) -> pd.DataFrame:

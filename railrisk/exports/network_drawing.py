@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from matplotlib.path import Path as Curve
 
@@ -15,7 +16,7 @@ from railrisk.report.charts import chart, save_chart
 
 FILLS = {INPUT: "#D6E8F7", STEP: "#FFFFFF", RELEASE_CLASS: "#FFE2B8", SCENARIO: "#FFE2B8"}
 # In points.
-_FONT, _CHARACTER, _PADDING, _BOX, _ROW, _MARGIN = 9, 5.4, 12, 20, 54, 8
+_FONT, _CHARACTER, _PADDING, _BOX, _ROW, _MARGIN = 9, 5.3, 16, 20, 54, 8
 _LINE = "#555555"
 
 
@@ -53,7 +54,8 @@ def _curve(points: Sequence[Point], box_widths: Mapping[Point, float]) -> Curve:
     for end, next_to in ((0, 1), (-1, -2)):
         reach = box_widths[points[end]] / 2 - 6
         xs[end] += max(-reach, min(reach, (points[next_to][0] - points[end][0]) / 5))
-    vertices, codes = [], []
+    vertices: list[tuple[float, float]] = []
+    codes: list[np.uint8] = []
     for (x0, (_, row)), (x1, _) in itertools.pairwise(zip(xs, points, strict=True)):
         y0, y1 = row * _ROW + _BOX / 2, (row + 1) * _ROW - _BOX / 2
         middle = (y0 + y1) / 2
