@@ -73,7 +73,10 @@ class Model(Source):
         cpds = self.cpds(substance, network)
         if network == SECONDARY and self.link:
             burning = self.cpds(fire_source(self.tables, substance), PRIMARY)
-            return linked(cpds, self.link, burning, self.catalog.input_names)
+            inputs = self.catalog.input_names
+            # The train keeps its own priors, whichever substance burns.
+            own = {n.name: self._cpds[substance][n.sheet] for n in self.tables.structure.inputs}
+            return linked(cpds, self.link, {n: own.get(n, c) for n, c in burning.items()}, inputs)
         return cpds
 
     def contraction(

@@ -82,6 +82,12 @@ def network_files(
     network: Annotated[
         str | None, typer.Option(metavar="primary|secondary", help="Only this network.")
     ] = None,
+    plain: Annotated[
+        bool,
+        typer.Option(
+            "--plain", help="XDSL without the two constant nodes: for GeNIe; pyAgrum misreads it."
+        ),
+    ] = False,
     as_json: options.AsJson = False,
     db: options.Db = None,
     tables: options.TablesDir = None,
@@ -101,7 +107,9 @@ def network_files(
     named, inputs = options.split_inputs(words or ())
     source = options.choose_source(db, tables, overlays, settings)
     chosen = [*named, *(substances or ())]
-    files = export_network(out, chosen, inputs, formats=formats, networks=network, model=source)
+    files = export_network(
+        out, chosen, inputs, formats=formats, networks=network, plain=plain, model=source
+    )
     if as_json:
         print_json({"model": source.fingerprint, "files": list(map(str, files))})
     else:

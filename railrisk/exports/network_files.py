@@ -14,7 +14,7 @@ from bn.model import Model
 from bn.source import Source
 from bn.tables.structure import NETWORKS, PRIMARY, STEP
 from railrisk.exports.network_drawing import draw_network
-from railrisk.exports.network_formats import NamedNetwork, bif_text, xdsl_text
+from railrisk.exports.network_formats import NamedNetwork, bif_text, with_order_guards, xdsl_text
 from railrisk.output.aside import written_aside
 from railrisk.point import source_or_shipped
 from railrisk.report.charts import PLOT_ENDINGS
@@ -52,18 +52,6 @@ def _chosen(asked: str | Iterable[str] | None, known: Sequence[str], what: str) 
     return list(dict.fromkeys(names))
 
 
-def _write(
-    path: Path, model: Model, substance: str, network: str, given: Sequence[Choice | None]
-) -> None:
-    if text_of := _TEXTS.get(path.suffix[1:].lower()):
-        text = text_of(named_network(model, substance, network, given))
-        with written_aside(path) as aside:
-            aside.write_text(text, encoding="utf-8", newline="\n")
-    else:
-        nodes = model.tables.structure.network(network).values()
-        draw_network(path, {n.name: n.parents for n in nodes}, {n.name: n.role for n in nodes})
-
-
 def export_network(
     path: str | os.PathLike[str],
     substances: str | int | Iterable[str | int] | None = None,
@@ -71,12 +59,14 @@ def export_network(
     *,
     formats: str | Iterable[str] | None = None,
     networks: str | Iterable[str] | None = None,
+    plain: bool = False,
     model: Source | None = None,
 ) -> list[Path]:
     """Write the networks into a folder, by default as XDSL, BIF and SVG for every substance.
 
     A `path` that ends in a format is one file, of the primary network unless `networks` names
-    the other. `inputs` replace the priors.
+    the other. `inputs` replace the priors. A `plain` XDSL file lacks the two constant nodes that
+    pyAgrum needs to read it as GeNIe does.
 
     >>> export_network("chlorine.xdsl", "chlorine", {"local_speed": 80})
     """
@@ -106,5 +96,14 @@ def export_network(
             for kind in kinds or DEFAULT_FORMATS
         }
     for file, (name, network) in files.items():
-        _write(file, source, name, network, given)
+        if text_of := _TEXTS.get(file.suffix[1:].lower()):
+            named = named_network(source, name, network, given)
+            text = text_of(
+                with_order_guards(named) if text_of is xdsl_text and not plain else named
+            )
+            with written_aside(file) as aside:
+                aside.write_text(text, encoding="utf-8", newline="\n")
+        else:
+            nodes = source.tables.structure.network(network).values()
+            draw_network(file, {n.name: n.parents for n in nodes}, {n.name: n.role for n in nodes})
     return list(files)

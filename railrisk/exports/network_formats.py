@@ -7,13 +7,16 @@ import re
 import unicodedata
 import xml.etree.ElementTree as ET
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
 
-from bn.catalog import Variable
+import numpy as np
+
+from bn.catalog import State, Variable
 from bn.compiler import Cpd
 from bn.probability import Array
+from bn.tables.structure import STEP
 from railrisk.exports.graph_layout import layered
 from railrisk.exports.network_drawing import FILLS
 
@@ -28,6 +31,8 @@ _BIF_WORDS = {
     "table",
     "default",
 }
+_GUARDS = {"order_guard_first": ("used", "unused"), "order_guard_last": ("unused", "used")}
+_GUARD_NOTE = "A constant, no part of the model. It lets GeNIe and pyAgrum read the tables alike"
 # In GeNIe's pixels.
 _CHARACTER, _PADDING, _BOX, _ROW, _MARGIN = 7, 30, 44, 100, 20
 
@@ -98,6 +103,32 @@ def bif_text(network: NamedNetwork) -> str:
     return "\n".join(lines) + "\n"
 
 
+def with_order_guards(network: NamedNetwork) -> NamedNetwork:
+    """The same distribution, whether a reader takes the first parent as the slowest or fastest.
+
+    GeNIe and pgmpy do the former with XDSL, and pyAgrum 3.3 the latter, without any error. Two
+    constant nodes become a table's first and last parent. The two readings then use different
+    quarters of the table, and each quarter holds the numbers in its reader's order.
+    """
+    cpds = dict(network.cpds)
+    for name, cpd in network.cpds.items():
+        states = cpd.values.shape[-1]
+        slowest = cpd.values.reshape(-1, states)
+        fastest = cpd.values.reshape(-1, states, order="F")
+        if not np.array_equal(slowest, fastest):
+            values = np.full((2, len(slowest), 2, states), 1 / states)
+            values[0, :, 1], values[1, :, 0] = slowest, fastest
+            first, last = _GUARDS
+            shape = (2, *cpd.values.shape[:-1], 2, states)
+            cpds[name] = Cpd((first, *cpd.parents, last), values.reshape(shape))
+    variables = dict(network.variables)
+    for name, labels in _GUARDS.items():
+        cpds[name] = Cpd((), np.array([label == "used" for label in labels], float))
+        variables[name] = Variable(name, _GUARD_NOTE, (), "", tuple(map(State, labels)))
+    roles = {**network.roles, **dict.fromkeys(_GUARDS, STEP)}
+    return replace(network, cpds=cpds, variables=variables, roles=roles)
+
+
 def xdsl_text(network: NamedNetwork) -> str:
     ids = network.ids
     root = ET.Element("smile", version="1.0", id=identifiers([network.name])[0], numsamples="10000")
@@ -119,7 +150,10 @@ def xdsl_text(network: NamedNetwork) -> str:
 
 def _add_shapes(genie: ET.Element, network: NamedNetwork) -> None:
     widths = {name: _CHARACTER * len(own) + _PADDING for name, own in network.ids.items()}
-    for name, (x, row) in layered(network.parents, widths).nodes.items():
+    graph = {n: [p for p in ps if p not in _GUARDS] for n, ps in network.parents.items()}
+    layout = layered({n: ps for n, ps in graph.items() if n not in _GUARDS}, widths)
+    aside = {n: (layout.width + widths[n], row) for row, n in enumerate(_GUARDS) if n in graph}
+    for name, (x, row) in (layout.nodes | aside).items():
         left, top = round(x - widths[name] / 2) + _MARGIN, row * _ROW + _MARGIN
         variable = network.variables[name]
         shape = ET.SubElement(genie, "node", id=network.ids[name])

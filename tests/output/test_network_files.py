@@ -79,6 +79,18 @@ def test_bif_reads_back_in_pgmpy(folder, mixed, part):
     assert_results(mixed, getattr(mixed.query("chlorine"), part), found.get)
 
 
+@pytest.mark.parametrize("plain", [False, True])
+def test_xdsl_reads_back_in_genies_order(tmp_path, model, plain):
+    """pgmpy's reader has GeNIe's order of parents, which pyAgrum's has not."""
+    from pgmpy.readwrite import XDSLReader
+
+    run("export", "network", "propane", "--out", tmp_path / "n.xdsl", *["--plain"] * plain)
+    network = XDSLReader(str(tmp_path / "n.xdsl")).get_model()
+    assert len(network) - len(model.primary_network("propane")) == (0 if plain else 2)
+    found = marginals(network, list({result.node for result in model.catalog.results}))
+    assert_results(model, model.query("propane").primary, found.get)
+
+
 @given(st.lists(st.text("<>=-_ 20aAäs&", max_size=4) | st.just("table"), unique=True))
 def test_any_labels_stay_distinct_and_valid(labels):
     found = identifiers(["<200", ">200", *labels])
