@@ -6,9 +6,10 @@ out once, and the variants then pass through what is left as one more axis.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -68,20 +69,50 @@ class _Leaf:
 
 
 @dataclass(frozen=True, eq=False)
+class _Traffic:
+    """A part as factors. `trains` turns the weights of each of its kinds into trains."""
+
+    part: Part
+    trains: _Leaf
+
+    @cached_property
+    def by_kind(self) -> list[Factor]:
+        given = self.part.given
+        return [
+            self.part.weights,
+            *(Factor((KIND_AXIS, name), given[name]) for name in sorted(given)),
+        ]
+
+    @cached_property
+    def joint(self) -> list[Factor]:
+        """With the trains, and summed over the kinds where that makes it smaller."""
+        weights, *given = self.by_kind
+        kinds, trains = len(self.trains.values), Factor((KIND_AXIS,), self.trains.values)
+        if kinds <= math.prod(factor.values.shape[1] for factor in given):
+            return [*self.by_kind, trains]
+        shares = trains.values
+        for factor in given:
+            shares = np.einsum("k...,ks->k...s", shares, factor.values)
+        axes = (*weights.axes[1:], *(factor.axes[1] for factor in given))
+        return [Factor(axes, np.tensordot(weights.values, shares, (0, 0)))]
+
+
+@dataclass(frozen=True, eq=False)
 class _Product:
     """One network's results for one part."""
 
+    traffic: _Traffic
     constants: list[Factor]
     leaves: list[tuple[Axes, _Leaf]]
 
     def run(self, varied: Mapping[_Leaf, Array]) -> Array:
         """`varied` holds some of the leaves, with a first axis for the variants."""
-        moving = [
-            Factor((_VARIANT_AXIS, *axes), varied[leaf])
-            for axes, leaf in self.leaves
-            if leaf in varied
-        ]
-        still = [Factor(axes, leaf.values) for axes, leaf in self.leaves if leaf not in varied]
+        leaves, traffic = self.leaves, self.traffic
+        moving = [Factor((_VARIANT_AXIS, *a), varied[leaf]) for a, leaf in leaves if leaf in varied]
+        still = [Factor(axes, leaf.values) for axes, leaf in leaves if leaf not in varied]
+        if traffic.trains in varied:
+            moving.append(Factor((_VARIANT_AXIS, KIND_AXIS), varied[traffic.trains]))
+        still += traffic.by_kind if traffic.trains in varied else traffic.joint
         kept = {axis for factor in moving for axis in factor.axes}
         factors = _merged(sum_out([_lean(f) for f in self.constants + still], kept))
         factors += [_lean(factor) for factor in moving]
@@ -145,19 +176,19 @@ class Evaluation:
         return cpds, leaves
 
     def _products_of(self, part: Part) -> list[_Product]:
-        trains = _Leaf.of(partial(trains_per_unit, part), self.tables)
-        return [self._product(part, network, trains) for network in NETWORKS]
+        traffic = _Traffic(part, _Leaf.of(partial(trains_per_unit, part), self.tables))
+        return [self._product(traffic, network) for network in NETWORKS]
 
-    def _product(self, part: Part, network: str, trains: _Leaf) -> _Product:
+    def _product(self, traffic: _Traffic, network: str) -> _Product:
+        part = traffic.part
         cpds, leaves = self._network(part.substance, network)
         present = np.array([result.node in cpds for result in self.results], float)
         outputs = list(dict.fromkeys(r.node for r in self.results if r.node in cpds))
         needed = ancestors(cpds, set(outputs), ()).union(outputs)
-        constants = [Factor((RESULT_AXIS,), present), part.weights, *map(self._selector, outputs)]
-        constants += [Factor((KIND_AXIS, n), part.given[n]) for n in sorted(needed & {*part.given})]
+        constants = [Factor((RESULT_AXIS,), present), *map(self._selector, outputs)]
         inner = sorted(needed - {*part.given, *part.weights.axes})
         own = [((*cpds[name].parents, name), leaves[name]) for name in inner]
-        return _Product(constants, [((KIND_AXIS,), trains), *own])
+        return _Product(traffic, constants, own)
 
     def _selector(self, node: str) -> Factor:
         """1 for the states of a result, and for every state if it is another node's result."""
@@ -176,7 +207,8 @@ class Evaluation:
 
     def _leaves(self, names: Collection[str], products: Sequence[_Product]) -> list[_Leaf]:
         changed = {*names, *(self.tables.parameters[name].table for name in names)}
-        found = (leaf for product in products for _, leaf in product.leaves)
+        found = [leaf for product in products for _, leaf in product.leaves]
+        found += [product.traffic.trains for product in products]
         return list(dict.fromkeys(leaf for leaf in found if leaf.reads & changed))
 
     def parts_reading(self, names: Collection[str]) -> list[int]:

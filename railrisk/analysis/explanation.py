@@ -72,7 +72,7 @@ class Explanation:
             order = self._scope.model.tables.structure.variable(DERAILMENT).index
             found["speed, km/h"] = by_speed.sum(min_count=1).sort_index(key=lambda s: s.map(order))
         for name, rows in self.nodes.groupby("node", sort=False):
-            if self._named or not found or name in _MAIN_NODES:
+            if self._named or not len(self.causes) or name in _MAIN_NODES:
                 found[str(name)] = rows.drop(columns="node").set_index("state")
         return found
 

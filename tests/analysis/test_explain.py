@@ -93,6 +93,7 @@ def test_the_command(tmp_path):
     assert "upstream derailment" in run("explain", "propane", "--given", "bleve", *files).stdout
     found = run_json("explain", "Benzin", "--node", "Andere GG-Wagen in der Nähe")
     assert found["nodes"] == {"wagons_nearby": {"secondary": close({"yes": 0.25, "no": 0.75})}}
+    assert {"relative_speed", "burst", "jet_fire"} <= set(run("explain", "petrol").stdout.split())
     assert "its rate is 0" in refused("explain", "petrol", "--given", "bleve")
     assert "Did you mean 'damage'" in refused("explain", "petrol", "--node", "damag")
     assert "set it with --local-speed" in refused("explain", "petrol", "--given", "local_speed=80")

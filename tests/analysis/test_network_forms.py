@@ -100,6 +100,20 @@ def test_other_zones_cut_the_track_again(model, screening):
         railrisk.compare(network=screening.rows, traffic=TRAFFIC, b=shorter)
 
 
+def test_more_kinds_of_traffic_than_states(model):
+    speeds = pd.DataFrame(
+        {"track": list("abcde"), "from_m": 0, "to_m": 900, "speed_kmh": [40, 60, 80, 100, 120]}
+    )
+    mixes = [f"1={tenths / 10},block={(10 - tenths) / 10}" for tenths in range(5)]
+    traffic = speeds[["track"]].assign(substance=1, wagons_per_year=900, wagon_count=mixes)
+    network = (speeds, pd.DataFrame({"track": ["b"], "position_m": [400]}), traffic)
+    fixed = pd.DataFrame({"parameter": ["wagons_per_train.petrol.block"], "low": 10, "high": 10})
+    found = railrisk.uncertainty(network=network, ranges=fixed, draws=2).results.iloc[0]
+    shorter = model.with_overlays(settings={fixed.parameter[0]: 10})
+    expected = [railrisk.screen(*network, model=m).totals.release[0] for m in (model, shorter)]
+    assert [found.nominal, found.p50] == close(expected)
+
+
 def test_faults(screening, tmp_path):
     def message(rows, traffic=TRAFFIC):
         with pytest.raises(railrisk.InputError) as caught:
