@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,7 +21,7 @@ from bn.analysis.counts import (
 )
 from bn.analysis.fitting import Target, fit
 from bn.catalog import UNIT
-from bn.errors import InputError, Place, RailriskWarning
+from bn.errors import RailriskWarning
 from bn.model import Model
 from bn.reading.files import FileContent, TableSource
 from bn.source import Source
@@ -31,7 +30,7 @@ from bn.tables.parameters import Tables
 from railrisk.analysis.networks import NetworkSource, WeightedNetwork
 from railrisk.analysis.outputs import PathLike, records
 from railrisk.analysis.records import RECORD_COLUMN, last_calibration, record_text
-from railrisk.analysis.scope import optional_network
+from railrisk.analysis.scope import model_files, optional_network
 from railrisk.analysis.targets import read_target_table, read_targets
 from railrisk.output.files import check_output, write_table
 from railrisk.output.xlsx_file import Heading, Page
@@ -180,22 +179,11 @@ class Calibration:
             "parameters": records(self.parameters),
         }
 
-    @property
-    def _files(self) -> list[str]:
-        overlays = [overlay.name for overlay in self._start.tables.overlays]
-        network = self._network.files if self._network else []
-        return [self._targets[0].place.file, *overlays, *network]
-
     def write(self, path: PathLike) -> None:
         """Write the overlay as .xlsx or .csv. A workbook starts with both tables."""
-        check_output(path, inputs=self._files, endings=OVERLAY_ENDINGS)
-        folders = {Path(node.place.file).parent for node in self._fitted.structure.nodes}
-        if Path(path).name.lower() in self._fitted.files and Path(path).resolve().parent in {
-            folder.resolve() for folder in folders
-        }:
-            raise InputError(
-                "is one of the model's workbooks; name another file", Place(os.fspath(path))
-            )
+        network = self._network.files if self._network else []
+        inputs = [self._targets[0].place.file, *model_files(self._start), *network]
+        check_output(path, inputs=inputs, endings=OVERLAY_ENDINGS)
         summary = Page(
             "Calibration",
             [

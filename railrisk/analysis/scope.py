@@ -47,8 +47,7 @@ class Scope:
     @property
     def files(self) -> list[str]:
         """What a result must not be written over."""
-        overlays = [overlay.name for overlay in self.model.tables.overlays]
-        return overlays + (self.network.files if self.network else [])
+        return model_files(self.model) + (self.network.files if self.network else [])
 
     @property
     def train_km_per_year(self) -> float:
@@ -119,6 +118,12 @@ class Scope:
             moves = np.eye(len(highest))[goes_to]
             parts = [with_moved_states(p, variable.name, moves, self.model.tables) for p in parts]
         return parts
+
+
+def model_files(model: Model) -> list[str]:
+    tables = model.tables
+    workbooks = {parameter.place.file for parameter in tables.workbooks.parameters.values()}
+    return [*sorted(workbooks), *(overlay.name for overlay in tables.overlays)]
 
 
 def is_max_speed(name: str) -> bool:

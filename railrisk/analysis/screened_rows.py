@@ -19,7 +19,7 @@ from bn.errors import InputError, RailriskWarning
 from bn.model import Model, load_model
 from bn.points import Indexes, InputColumn, Points, total_rates
 from bn.probability import Array
-from bn.reading.cells import shown
+from bn.reading.cells import shown, text_of
 from bn.reading.labels import Vocabulary
 from bn.reading.table import Table
 from bn.rules.derailment import UPSTREAM_ZONE
@@ -110,7 +110,7 @@ def _candidates(tables: Tables) -> Iterator[Tables]:
 
 
 def _screening_model(table: Table, model: Model) -> Model | None:
-    fingerprints = set(table.parse(MODEL_COLUMN, lambda cell: str(cell).strip(), "")[1])
+    fingerprints = set(table.parse(MODEL_COLUMN, text_of, "")[1]) - {""}
     if len(fingerprints) != 1 or model.results[0] not in table:
         return None
     with warnings.catch_warnings():

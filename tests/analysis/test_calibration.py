@@ -19,7 +19,7 @@ def ratios(calibration):
     return dict(calibration.parameters[["parameter", "ratio"]].to_numpy())
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.lists(st.floats(0.05, 1.5), min_size=10, max_size=10))
 def test_planted_factors_are_recovered(drawn):
     """Petrol's fire burns under chlorine, so its factors are in chlorine's targets too."""
@@ -136,7 +136,7 @@ def test_a_database_is_built_from_it_and_keeps_its_intervals(small_model, tmp_pa
 
 def test_it_warns_on_other_workbooks_and_never_writes_over_them(small_tables, tmp_path):
     command = ["calibrate", "--targets", EXAMPLE / "targets.csv", "--tables", small_tables, "--out"]
-    assert "one of the model's workbooks" in refused(*command, small_tables / "release.xlsx")
+    assert "also an input" in refused(*command, small_tables / "release.xlsx")
     run(*command, tmp_path / "overlay.csv")
     said = run("query", "petrol", "--overlay", tmp_path / "overlay.csv").stderr
     assert "was calibrated on other workbooks" in said

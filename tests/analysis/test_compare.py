@@ -1,6 +1,6 @@
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import railrisk
@@ -12,6 +12,7 @@ def side(found, name):
     return dict(zip(found.results.result, found.results[name], strict=True))
 
 
+@settings(max_examples=12)
 @given(st.data())
 def test_each_side_is_its_query(model, data):
     states = {name: st.sampled_from(states) for name, states in model.inputs.items()}

@@ -89,7 +89,7 @@ def test_several_conditions_hold_together():
 
 
 def test_the_command(tmp_path):
-    files = ["--plot", tmp_path / "why.png", "--out", tmp_path / "why.xlsx"]
+    files = ["--plot", tmp_path / "why.svg", "--out", tmp_path / "why.xlsx"]
     assert "upstream derailment" in run("explain", "propane", "--given", "bleve", *files).stdout
     found = run_json("explain", "Benzin", "--node", "Andere GG-Wagen in der Nähe")
     assert found["nodes"] == {"wagons_nearby": {"secondary": close({"yes": 0.25, "no": 0.75})}}

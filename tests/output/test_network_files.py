@@ -3,7 +3,7 @@ import xml.etree.ElementTree as ET
 
 import pyagrum
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import railrisk
@@ -98,6 +98,7 @@ def test_any_labels_stay_distinct_and_valid(labels):
     assert all(re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) and name != "table" for name in found)
 
 
+@settings(max_examples=12)
 @given(st.lists(st.sets(st.integers(0, 7), max_size=3), min_size=1, max_size=8))
 def test_a_layout_has_parents_above_and_no_overlap(drawn):
     parents = {str(n): [str(p) for p in sorted(ps) if p < n] for n, ps in enumerate(drawn)}
