@@ -140,7 +140,7 @@ def load_model(
     >>> load_model(overlays=["mixed-trains"], settings={"tank_factor.pressure": 10})
     """
     overlays = _listed(overlays)
-    if tables is None and not overlays and not settings:
+    if tables is None and not overlays and (settings is None or not len(settings)):
         return shipped_model()
     base = shipped_model().tables if tables is None else read_folder(Path(tables))
     return Model(lay_over(base, overlays, settings))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
@@ -13,6 +14,7 @@ from bn.evidence import Choice
 from bn.model import load_model
 from bn.rules.substances import TANK
 from bn.source import Source
+from bn.tables.overlay import SETTINGS_FILE
 from bn.tables.text import Difference, differences, value_text
 
 PROVISIONAL = (
@@ -22,11 +24,17 @@ PROVISIONAL = (
 _MAX_NAMES_LISTED = 4
 
 
+def overlay_names(source: Source) -> list[str]:
+    names = [Path(overlay.name).name for overlay in source.model().tables.overlays]
+    # A database numbers its copies of the overlays.
+    return ["--set" if re.sub(r"^\d+-", "", name) == SETTINGS_FILE else name for name in names]
+
+
 def model_lines(source: Source) -> list[str]:
-    overlays = [Path(overlay.name).name for overlay in source.model().tables.overlays]
+    overlays = overlay_names(source)
     changes = len(changes_from_shipped(source))
     tables = (
-        f"differs from the shipped tables in {changes:,} entries"
+        f"differs from the shipped tables in {changes:,} {'entry' if changes == 1 else 'entries'}"
         if changes
         else "the shipped tables"
     )

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
-from bn.errors import InputError, Place, RailriskWarning
+from bn.errors import Fault, InputError, Place
 from bn.reading.cells import cell_at, is_blank, shown
 from bn.reading.labels import fold
 from bn.reading.numbers import Mark, looks_numeric, readings
@@ -38,9 +37,19 @@ def _is_prose(row: Sequence[object]) -> bool:
     return len(filled) == 1 and isinstance(text, str) and " " in text and not looks_numeric(text)
 
 
-def check_titles(
+def set_aside(
+    above: Sequence[Row], body: list[Row], required: Sequence[int], place: Place
+) -> Iterator[Fault]:
+    """Take what is no data out of `body`, and yield what the user should know of that."""
+    if len(required) != 1:  # with one column, a line of prose may be a row
+        yield from _drop_notes(body, place)
+    yield from _drop_totals(body, place)
+    yield from _check_titles(above, body, required, place)
+
+
+def _check_titles(
     above: Sequence[Row], body: Sequence[Row], required: Sequence[int], place: Place
-) -> None:
+) -> Iterator[Fault]:
     """Refuse data above the header, where sorting a table with its header leaves it."""
     filled = [
         (number, row)
@@ -64,7 +73,7 @@ def check_titles(
             place.at(row=known[0] if known else alike[0][0]),
         )
     if alike:
-        _mention(place.at(row=alike[0][0]), "taken as a title, not as data")
+        yield Fault("taken as a title, not as data", place.at(row=alike[0][0]))
 
 
 def _kinds(row: Sequence[object], columns: Sequence[int]) -> list[bool]:
@@ -80,19 +89,19 @@ def _is_like(row: Sequence[object], body: Sequence[Row]) -> bool:
     return not body or any(_kinds(data, columns) == kinds for _, data in body[:100])
 
 
-def drop_notes(body: list[Row], place: Place) -> None:
+def _drop_notes(body: list[Row], place: Place) -> Iterator[Fault]:
     """Drop lines of prose that an empty row parts from the end of the table."""
     start = len(body)
     while start and _is_prose(body[start - 1][1]):
         start -= 1
     for index in range(max(start, 1), len(body)):
         if body[index][0] > body[index - 1][0] + 1:
-            _mention(place.at(row=body[index][0]), "taken as a note, not as data")
+            yield Fault("taken as a note, not as data", place.at(row=body[index][0]))
             del body[index:]
             return
 
 
-def drop_totals(body: list[Row], place: Place) -> None:
+def _drop_totals(body: list[Row], place: Place) -> Iterator[Fault]:
     """Drop a last row that is called a total, if it is one: a track may have that name too."""
     if len(body) < 2:
         return
@@ -102,13 +111,13 @@ def drop_totals(body: list[Row], place: Place) -> None:
         return
     sums = [_is_sum(body, column) for column, cell in enumerate(row) if looks_numeric(cell)]
     if sums and all(sums):
-        _mention(place.at(row=number), "taken as the sum of the rows above, not as data")
+        yield Fault("taken as the sum of the rows above, not as data", place.at(row=number))
         body.pop()
     else:
-        _mention(
-            place.at(row=number),
+        yield Fault(
             f"is called {shown(words[0])} but is not the sum of the rows above, so it is read as "
             "data. If it is no data, delete it",
+            place.at(row=number),
         )
 
 
@@ -126,7 +135,3 @@ def _number(cell: object, mark: Mark) -> float | None:
     if isinstance(cell, str):
         return readings(cell).get(mark)
     return float(cell) if isinstance(cell, int | float) and abs(cell) < 1e300 else None
-
-
-def _mention(place: Place, text: str) -> None:
-    warnings.warn(f"{place}: {text}", RailriskWarning, stacklevel=3)

@@ -202,10 +202,8 @@ class _Loader:
                 body.append((number, row))
                 if len(body) % 10_000 == 1:
                     self.schema.check_size(len(body), len(header), place)
-        if len(self.schema.required) != 1:
-            asides.drop_notes(body, place)
-        asides.drop_totals(body, place)
-        asides.check_titles(above, body, [fields[name] for name in self.schema.required], place)
+        required = [fields[name] for name in self.schema.required]
+        notices = list(asides.set_aside(above, body, required, place))
         if separator:
             self._check_widths(body, len(header), separator, place)
         width = max([len(header), *(len(row) for _, row in body)])
@@ -223,7 +221,7 @@ class _Loader:
             if not name and not all(map(is_blank, column_at(column).cells)):
                 names[column] = f"column {column_letter(column)}"
         numbers = np.array([number for number, _ in body], np.intp)
-        return Table(
+        table = Table(
             self.schema,
             place,
             tuple(names),
@@ -234,6 +232,9 @@ class _Loader:
             self.mark,
             separator,
         )
+        for notice in notices:
+            table.mention(notice.problem, notice.place)
+        return table
 
     def _check_widths(self, body: list[Row], width: int, separator: str, place: Place) -> None:
         faults = Faults()

@@ -6,6 +6,7 @@ import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from dataclasses import field as attribute
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -78,6 +79,7 @@ class Table:
     separator: str = ""
     frame: pd.DataFrame | None = None
     sha256: str = ""
+    notices: list[str] = attribute(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -92,10 +94,19 @@ class Table:
 
     @property
     def origin(self) -> str:
-        """For a report: the file without its folder, its rows and the start of its checksum."""
+        """For a report: the file without its folder, its rows, its checksum and its notices."""
         name = replace(self.place, file=Path(self.place.file).name)
         checksum = f", SHA-256 {self.sha256[:16]}" if self.sha256 else ""
-        return f"{name}, {len(self):,} row{'' if len(self) == 1 else 's'}{checksum}"
+        notices = f" ({'; '.join(self.notices)})" if self.notices else ""
+        return f"{name}, {len(self):,} row{'' if len(self) == 1 else 's'}{checksum}{notices}"
+
+    def mention(self, text: str, place: Place | None = None) -> None:
+        """Warn of something that was passed over or assumed, and keep it for the reports."""
+        place = place or self.place
+        within = str(replace(place, file="", sheet=""))
+        if (notice := f"{within}: {text}" if within else text) not in self.notices:
+            self.notices.append(notice)
+            warnings.warn(f"{place}: {text}", RailriskWarning, stacklevel=3)
 
     def column(self, field: str) -> Column:
         """An absent column is a column of blanks."""
@@ -221,10 +232,8 @@ class Table:
             return
         if text := next((t for t in texts if len(set(readings(t, unit).values())) > 1), None):
             row = int(np.argmax(column.codes == list(column.cells).index(text)))
-            warnings.warn(
-                f"{self.place_of(row, field)}: {shown(text)} is read as "
-                f"{readings(text, unit)[self.mark]:.12g}, since other columns have "
-                f"'{self.mark}' as their decimal mark",
-                RailriskWarning,
-                stacklevel=2,
+            self.mention(
+                f"{shown(text)} is read as {readings(text, unit)[self.mark]:.12g}, since other "
+                f"columns have '{self.mark}' as their decimal mark",
+                self.place_of(row, field),
             )

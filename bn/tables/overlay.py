@@ -57,15 +57,15 @@ def shipped_overlays() -> dict[str, Path]:
     return {path.stem: path for path in sorted(OVERLAYS_FOLDER.glob("*.csv"))}
 
 
-def load_overlay(overlay: str | os.PathLike[str] | FileContent) -> FileContent:
-    """A shipped overlay by its name, or a file."""
+def load_overlay(overlay: str | os.PathLike[str] | FileContent, tables: Tables) -> FileContent:
+    """A file, or an overlay by its name: one that lies with the workbooks, else a shipped one."""
     if isinstance(overlay, FileContent):
         return overlay
-    shipped = shipped_overlays()
-    path = shipped.get(overlay, overlay) if isinstance(overlay, str) else overlay
+    named = shipped_overlays() | dict(tables.own_overlays)
+    path = named.get(overlay, overlay) if isinstance(overlay, str) else overlay
     if not os.path.exists(path) and not Path(path).suffix:
         raise InputError(
-            f"is neither a file nor a shipped overlay: {', '.join(shipped)}", Place(os.fspath(path))
+            f"is neither a file nor a shipped overlay: {', '.join(named)}", Place(os.fspath(path))
         )
     return load_file(path, MAX_OVERLAY_BYTES)
 
@@ -107,18 +107,20 @@ def lay_over(
     settings: Mapping[str, float | str] | None = None,
 ) -> Tables:
     """The tables with each overlay in turn, then the single settings. A later value wins."""
+    if settings is not None and not hasattr(settings, "items"):
+        raise InputError("expected a dict of parameters and their values", Place("settings"))
     faults = Faults()
     names = ParameterNames(tables)
     changed: dict[str, Parameter] = {}
     files = []
     for overlay in overlays:
         with faults.catch():
-            files.append(load_overlay(overlay))
+            files.append(load_overlay(overlay, tables))
             lines = read_overlay(files[-1], tables, faults)
             changed |= _changes(lines, files[-1].name, names, faults)
     typed = [
         Setting(name, value, Place(f"--set {name}"), _mark_for(value, "."), "--set")
-        for name, value in (settings or {}).items()
+        for name, value in ({} if settings is None else settings).items()
     ]
     if single := _changes(typed, "", names, faults):
         files.append(FileContent(SETTINGS_FILE, overlay_csv(single.values())))

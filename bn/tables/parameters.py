@@ -7,6 +7,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -107,7 +108,7 @@ class Tables:
 
     `idle` maps the parameters and sheets of rules that a full table replaces to that table.
     `files` and `overlays` are the bytes that the numbers were read from. `underlying` is the
-    workbooks alone, if anything is laid over them.
+    workbooks alone, if anything is laid over them. `own_overlays` lie in their folder, by name.
     """
 
     structure: Structure
@@ -120,6 +121,7 @@ class Tables:
     notices: tuple[str, ...] = ()
     laid_over: frozenset[str] = field(default_factory=frozenset)
     underlying: Tables | None = None
+    own_overlays: Mapping[str, Path] = field(default_factory=dict)
 
     @property
     def workbooks(self) -> Tables:

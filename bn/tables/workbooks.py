@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import warnings
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from bn.errors import Faults, InputError, Place, RailriskWarning
@@ -47,7 +48,8 @@ def read_folder(folder: Path) -> Tables:
         for path in sorted(folder.iterdir())
         if path.name not in FILE_NAMES and path.name.lower().startswith(BOOKS)
     ]
-    return read_workbooks(files, folder, unread)
+    own = {path.stem: path for path in sorted(folder.glob("overlays/*.csv"))}
+    return replace(read_workbooks(files, folder, unread), own_overlays=own)
 
 
 def read_workbooks(files: Mapping[str, bytes], folder: Path, notices: list[str]) -> Tables:

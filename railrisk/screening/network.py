@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from bn.errors import Faults, LimitError
+from bn.reading.cells import shown
 from bn.reading.files import TableSource, read_table
+from bn.reading.header import Schema
 from bn.reading.table import Table
 from bn.source import Source
-from railrisk.screening.cells import DIRECTIONS, cell_count
+from railrisk.screening.cells import DIRECTIONS, TRACK_INPUTS, cell_count
 from railrisk.screening.tracks import SPEEDS, SWITCHES, Track, read_tracks
 from railrisk.screening.traffic import Flow, flows_by_track, read_traffic, traffic_schema
 
@@ -56,6 +58,8 @@ def read_network(
         tracks = read_tracks(tables["speeds"], tables["switches"])
         flows = read_traffic(tables["traffic"], tracks, source)
     faults.raise_any()
+    for name in ("speeds", "switches"):
+        _mention_traffic_columns(tables[name], tables["traffic"].schema)
     network = Network(tracks, flows, flows_by_track(flows, tracks, source.substances), tables)
     if network.row_count > max_rows:
         raise LimitError(
@@ -64,3 +68,12 @@ def read_network(
             tables["speeds"].place,
         )
     return network
+
+
+def _mention_traffic_columns(table: Table, traffic: Schema) -> None:
+    """Train protection, say, belongs to the line, so an engineer may put it beside the speeds."""
+    optional = {field.name for field in traffic.fields if not field.required}
+    for header in table.other_headers:
+        if (name := traffic.field_of(header)) in optional:
+            how = "the track gives it" if name in TRACK_INPUTS else "it belongs in the traffic"
+            table.mention(f"not read: the column {shown(header)}; {how}")

@@ -17,7 +17,7 @@ from bn.database.manifest import MANIFEST
 from bn.database.reader import Database, open_database
 from bn.errors import RailriskError
 from bn.source import Source
-from railrisk.provenance import PROVISIONAL
+from railrisk.provenance import PROVISIONAL, overlay_names
 from railrisk.web import limits
 from railrisk.web.replies import Reply
 
@@ -57,7 +57,7 @@ def describe(source: Source) -> dict[str, Any]:
     return {
         "model": source.fingerprint,
         "unit": UNIT,
-        "overlays": [Path(overlay.name).name for overlay in tables.overlays],
+        "overlays": overlay_names(source),
         "combinations": catalog.combinations,
         "substances": {
             s.name: {"number": s.number, "german": s.german}

@@ -1,5 +1,7 @@
 """Ways in which a table could be taken for less, or other, than it says."""
 
+import html
+
 import pandas as pd
 import pytest
 
@@ -86,3 +88,15 @@ def test_a_roman_numeral_and_a_un_number(model):
         "toxic_gas_2",
     ]
     assert "Did you mean" not in refused("query", "1017")
+
+
+def test_what_was_not_read_stands_in_the_report(tmp_path):
+    paths = write(
+        tmp_path,
+        speeds="track,from_m,to_m,speed_kmh,protection\nZürich,0,5650,80,no\n",
+        switches=CLEAN["switches"] + "\nZürich 1500\n",
+    )
+    printed = run("screen", *network_flags(*paths), "--report", tmp_path / "r.html").stderr
+    for text in (printed, html.unescape((tmp_path / "r.html").read_text("utf-8"))):
+        assert "not read: the column 'protection'; it belongs in the traffic" in text
+        assert "row 5: taken as a note" in text

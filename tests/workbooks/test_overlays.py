@@ -108,3 +108,12 @@ def test_a_wrong_overlay(tmp_path, rows, cause):
 def test_an_unknown_overlay_lists_the_shipped_ones():
     with pytest.raises(InputError, match="mixed-trains, screening-2018, workbook-excerpts"):
         railrisk.load_model(overlays="mixed")
+
+
+def test_a_name_means_the_overlay_that_lies_with_the_workbooks(books):
+    (books.folder / "overlays").mkdir()
+    (books.folder / "overlays" / "mixed-trains.csv").write_text(
+        "parameter,value\ntank_factor.pressure,40\n"
+    )
+    edited = railrisk.load_model(books.folder, overlays=["mixed-trains", "screening-2018"])
+    assert edited.parameters["tank_factor.pressure"] == 40
