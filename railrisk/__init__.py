@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from railrisk.exports.report_files import export_csv
     from railrisk.point import query
     from railrisk.screening.result import Screening, screen
+    from railrisk.spills.assessment import spill
 else:
     __getattr__ = on_first_use(
         __name__,
@@ -30,6 +31,7 @@ else:
             "railrisk.batches": ("batch",),
             "railrisk.exports.duckdb_file": ("export_duckdb",),
             "railrisk.exports.report_files": ("export_csv",),
+            "railrisk.spills.assessment": ("spill",),
             "railrisk.point": ("query",),
             "railrisk.screening.result": ("Screening", "screen"),
         },
@@ -53,6 +55,7 @@ __all__ = [
     "open_database",
     "query",
     "screen",
+    "spill",
     "validate",
     "verify",
 ]

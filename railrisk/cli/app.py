@@ -12,7 +12,7 @@ import typer
 from typer.core import TyperGroup
 
 from bn.errors import CheckError, RailriskError, RailriskWarning
-from railrisk.cli import database, export, query, screen, tables, validate
+from railrisk.cli import database, dutch, export, query, screen, tables, validate
 from railrisk.cli.console import notice
 from railrisk.cli.options import TAKES_INPUTS
 
@@ -68,6 +68,7 @@ app.command(context_settings=TAKES_INPUTS)(query.query)
 app.command()(screen.batch)
 app.command()(screen.screen)
 app.command()(screen.example)
+dutch.register(app)
 app.command()(database.build)
 app.command()(database.sql)
 app.command()(database.verify)
