@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from bn.errors import CheckError, DatabaseError, InputError, RailriskError, RailriskWarning
 from bn.exports import on_first_use
+from railrisk import dutch
 
 if TYPE_CHECKING:
     from bn import Database, Model, Rates, load_model, open_database
@@ -49,6 +50,7 @@ __all__ = [
     "Screening",
     "batch",
     "build",
+    "dutch",
     "export_csv",
     "export_duckdb",
     "load_model",

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from bn.errors import InputError, Place
 from railrisk.cli import options
 from railrisk.cli.console import notice, print_json, print_table, rate_text, say
 
 if TYPE_CHECKING:
     from railrisk.screening.result import Screening
 
+NETWORK = "network"
 _SLOW_WORKBOOK_ROWS = 50_000
 
 
@@ -55,6 +57,23 @@ def screen(
     report: Annotated[
         Path | None, typer.Option(metavar="FILE.html", help="Also write a printable report.")
     ] = None,
+    method: Annotated[
+        str,
+        typer.Option(
+            metavar="network|module3|rbm2",
+            help="module3 gives the Dutch large accidents, and rbm2 accidents, not releases.",
+        ),
+    ] = NETWORK,
+    compare: Annotated[
+        str | None,
+        typer.Option(metavar="module3", help="Show Module III beside the network, per wagon-km."),
+    ] = None,
+    mapping: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Your substances' Dutch categories.")
+    ] = None,
+    crossings: Annotated[
+        str | None, typer.Option(metavar="FILE", help="For rbm2. Columns: track, position_m.")
+    ] = None,
     as_json: options.AsJson = False,
     decimal: options.Decimal = None,
     db: options.Db = None,
@@ -74,20 +93,31 @@ def screen(
     from railrisk.screening.network import read_network
     from railrisk.screening.result import Screening
 
-    inputs = [speeds, switches, traffic, *(overlays or ())]
+    method = _chosen_method(method, compare, mapping, crossings)
+    files = speeds, switches, traffic
+    inputs = [*files, mapping, crossings, *(overlays or ())]
     if report:
         check_output(report, inputs=inputs, endings=REPORT_ENDINGS)
     if out:
         check_output(out, inputs=inputs)
     source = options.choose_source(db, tables, overlays, settings)
-    network = read_network(speeds, switches, traffic, source, decimal)
+    keywords = {"mapping": mapping, "crossings": crossings, "model": source, "decimal": decimal}
+    if method != NETWORK:
+        from railrisk.cli.screen_dutch import screen_by_method
+
+        return screen_by_method(files, out, report, as_json, method=method, **keywords)
+    network = read_network(*files, source, decimal)
     if out:
         check_output(out, rows=network.row_count)
     screening = Screening(network, source)
-    if report:
-        from railrisk.screening.report import report_html
+    comparison = None
+    if compare:
+        from railrisk.cli.screen_dutch import dutch_screening, print_comparison
+        from railrisk.dutch.comparison import comparison_of
 
-        html = report_html(screening)
+        comparison = comparison_of(screening, dutch_screening(files, **keywords))
+    if report:
+        html = _report_html(screening, comparison)
     if out:
         if out.suffix.lower() == ".xlsx" and network.row_count > _SLOW_WORKBOOK_ROWS:
             notice(f"Writing {network.row_count:,} rows to Excel takes a while; Parquet is faster.")
@@ -97,9 +127,38 @@ def screen(
         write_page(report, html)
         notice(f"Wrote the report to {report}.")
     if as_json:
-        print_json(screening.to_dict())
+        print_json(screening.to_dict() | ({"comparison": comparison} if comparison else {}))
     else:
         _print_screening(screening)
+        if comparison:
+            print_comparison(comparison)
+
+
+def _chosen_method(
+    method: str, compare: str | None, mapping: str | None, crossings: str | None
+) -> str:
+    from bn.reading.labels import Vocabulary
+
+    methods = Vocabulary("a method", {NETWORK: (), "module3": ("module III",), "rbm2": ("RBM II",)})
+    if not (found := methods.find(method)):
+        raise InputError(methods.complaint(method), Place("--method"))
+    if compare is not None and (methods.find(compare) != "module3" or found != NETWORK):
+        raise InputError("takes only module3, and does not go with --method", Place("--compare"))
+    if crossings is not None and found != "rbm2":
+        raise InputError("goes only with --method rbm2", Place("--crossings"))
+    if mapping is not None and found == NETWORK and not compare:
+        raise InputError("goes only with a Dutch --method, or with --compare", Place("--mapping"))
+    return found
+
+
+def _report_html(screening: Screening, comparison: dict[str, Any] | None) -> str:
+    from railrisk.screening.report import report_html
+
+    if comparison:
+        from railrisk.dutch.report import with_chart
+
+        comparison = with_chart(comparison)
+    return report_html(screening, comparison)
 
 
 def _print_screening(screening: Screening) -> None:

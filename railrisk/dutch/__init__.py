@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from railrisk.dutch.basisnet_routes import basisnet
     from railrisk.dutch.bleve import warm_bleve
     from railrisk.dutch.classification import classify
+    from railrisk.dutch.comparison import compare
     from railrisk.dutch.railways import rail
     from railrisk.dutch.result import Result
     from railrisk.dutch.roads import road
@@ -31,6 +32,7 @@ else:
             "railrisk.dutch.basisnet_routes": ("basisnet",),
             "railrisk.dutch.bleve": ("warm_bleve",),
             "railrisk.dutch.classification": ("classify",),
+            "railrisk.dutch.comparison": ("compare",),
             "railrisk.dutch.railways": ("rail",),
             "railrisk.dutch.result": ("Result",),
             "railrisk.dutch.roads": ("road",),
@@ -48,6 +50,7 @@ __all__ = [
     "Result",
     "basisnet",
     "classify",
+    "compare",
     "rail",
     "rbm2",
     "road",

@@ -151,7 +151,7 @@ def basisnet(
 
 
 def route_bleves(
-    routes: TableSource, dangerous_share: object, gas: str | None, decimal: str | None
+    routes: TableSource, dangerous_share: object, gas: str | None = None, decimal: str | None = None
 ) -> Result:
     settings, records = read_settings(dangerous_share, gas), _read_routes(routes, decimal)
 

@@ -17,7 +17,9 @@ NOT_RELEVANT = "NR"
 MAX_K = 6000
 # No liquid that is carried has a lower flash point, so a lower number is in °C.
 MIN_FLASH_POINT_K = 150
-STATES = Vocabulary("a state", {"gas": ("G",), "liquid": ("L", "vloeistof"), "solid": ("S", "vast")})
+STATES = Vocabulary(
+    "a state", {"gas": ("G",), "liquid": ("L", "vloeistof"), "solid": ("S", "vast")}
+)
 REACTIONS = Vocabulary(
     "the gas that forms with water",
     {"toxic": ("giftig",), "flammable": ("brandbaar",), "both": (), "no": ("nee", "none")},
@@ -158,7 +160,9 @@ def _on_water(row: Row, state: str, categories: list[str], notes: list[str]) -> 
         if state not in rules["reactions"]:
             raise wrong("reacts_with_water", "has a category only for a liquid or a solid")
         reactions = rules["reactions"][state].items()
-        categories = categories + [c for k, c in reactions if row["reacts_with_water"] in (k, "both")]
+        categories = categories + [
+            c for k, c in reactions if row["reacts_with_water"] in (k, "both")
+        ]
     return "/".join(categories) or NOT_RELEVANT
 
 

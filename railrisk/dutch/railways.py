@@ -85,7 +85,9 @@ def large_accident_rate(category: str, track_type: str, etcs: bool, buffered: fl
 
 def buffer_note(category: str, buffered: float | None) -> str:
     covered = group_of(category) in rail_figures()["measures"]["crash_buffer_groups"]
-    return "Crash buffers give this category no factor (§3.3.1)." if buffered and not covered else ""
+    return (
+        "Crash buffers give this category no factor (§3.3.1)." if buffered and not covered else ""
+    )
 
 
 def _rated(row: Row, category: str) -> Rated:

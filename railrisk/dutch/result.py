@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,8 +11,6 @@ from typing import Any
 import pandas as pd
 
 from railrisk.dutch.figures import COMPUTED, NOT_APPLICABLE, NOT_COVERED, Row
-
-MAX_JSON_ROWS = 100_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,8 +64,6 @@ class Result:
 
 
 def _wrapped(notes: Iterable[str]) -> list[str]:
-    import textwrap
-
     return [line for note in notes for line in textwrap.wrap(note, 130, subsequent_indent="    ")]
 
 

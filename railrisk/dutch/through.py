@@ -39,7 +39,9 @@ LENGTH = number(
 )
 LARGE_SHARE = share("large_share", confusable=("large", "groot"))
 TUNNEL = number("tunnel_m", unit="m", confusable=("tunnel", "tunnel_km"))
-UNSPLIT = "Module III does not say how this splits over the scenarios; give large_share to split it."
+UNSPLIT = (
+    "Module III does not say how this splits over the scenarios; give large_share to split it."
+)
 PER_KM = "A row with no length is computed for 1 km."
 
 Counts = str | Mapping[str, object]
@@ -99,7 +101,9 @@ def read_sections(
     """`counts` has, by keyword, a column and the `CATEGORY=COUNT` pairs that replace a table."""
     pairs = {key: found for key, found in counts.items() if found[1] is not None}
     if pairs and table is not None:
-        raise InputError("does not go with a file; give one of the two", Argument(next(iter(pairs))))
+        raise InputError(
+            "does not go with a file; give one of the two", Argument(next(iter(pairs)))
+        )
     if not pairs and table is None and "category" not in keywords:
         raise InputError("is needed when there is no file", Argument(next(iter(counts))))
     every = (SECTION, mapping.entry(scheme, required=not pairs), *entries, *PERIOD_ENTRIES)

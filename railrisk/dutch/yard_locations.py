@@ -51,7 +51,9 @@ def _side_share(rows: Sequence[Row]) -> float | None:
     return given.pop() if given else None
 
 
-def read_locations(source: TableSource, mapping: SubstanceMapping, decimal: str | None) -> Locations:
+def read_locations(
+    source: TableSource, mapping: SubstanceMapping, decimal: str | None
+) -> Locations:
     def operation(cell: object) -> str:
         return EVERY if text_of(cell) == EVERY else operations().get(cell)
 

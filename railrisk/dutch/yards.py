@@ -206,7 +206,9 @@ def yard(
     if locations is None:
         operations, locations = _sheets(operations)
     joined = read_mapping(mapping)
-    records = read_records(operations, "operations", (*ENTRIES, joined.entry(RAIL)), decimal, columns)
+    records = read_records(
+        operations, "operations", (*ENTRIES, joined.entry(RAIL)), decimal, columns
+    )
     records.each(_check)
     counts = {WAGONS.field.name, CONTAINERS.field.name}
     advice = "give one row with their sum, or tell them apart in a column stream"

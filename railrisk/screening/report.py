@@ -61,8 +61,9 @@ def report_values(screening: Screening) -> dict[str, Any]:
     }
 
 
-def report_html(screening: Screening) -> str:
-    return render("screening.html", **report_values(screening))
+def report_html(screening: Screening, comparison: dict[str, Any] | None = None) -> str:
+    """`comparison` has the values for `comparison.html`."""
+    return render("screening.html", comparison=comparison, **report_values(screening))
 
 
 def _priors(screening: Screening) -> Iterator[tuple[str, str, str]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -113,14 +113,28 @@ def read_tracks(speeds: Table, switches: Table) -> dict[str, Track]:
         tracks[name] = Track(name, bounds, speeds_kmh[rows], np.sort(positions[own]), rows)
         if np.all(ends[rows] > starts[rows]):
             _check_sections(speeds, tracks[name], ends[rows])
-            for row in own[(positions[own] < bounds[0]) | (positions[own] > bounds[-1])][:20]:
-                switches.fault(
-                    row,
-                    "position_m",
-                    f"found {positions[row]:.12g}; the track {shown(name)} runs from "
-                    f"{bounds[0]:.12g} to {bounds[-1]:.12g} m",
-                )
+            _check_on_track(switches, tracks[name], own, positions)
     return tracks
+
+
+def read_positions(table: Table, tracks: Mapping[str, Track]) -> dict[str, Array]:
+    """By track, the sorted positions in a further table that is laid out like the switches."""
+    positions = _positions(table, "position_m")
+    on_track = _rows_by_track(*table.parse(TRACK.name, lambda c: known_track(c, tracks), ""))
+    for name, rows in on_track.items():
+        _check_on_track(table, tracks[name], rows, positions)
+    return {name: np.sort(positions[rows]) for name, rows in on_track.items()}
+
+
+def _check_on_track(table: Table, track: Track, rows: Indexes, positions_m: Array) -> None:
+    start, end = track.bounds_m[[0, -1]]
+    for row in rows[(positions_m[rows] < start) | (positions_m[rows] > end)][:20]:
+        table.fault(
+            row,
+            "position_m",
+            f"found {positions_m[row]:.12g}; the track {shown(track.name)} runs from "
+            f"{start:.12g} to {end:.12g} m",
+        )
 
 
 def _positions(table: Table, field: str) -> Array:

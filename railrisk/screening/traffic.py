@@ -13,6 +13,7 @@ from bn.evidence import Choice, states_of
 from bn.probability import Array
 from bn.reading.cells import shown
 from bn.reading.header import Field, Schema
+from bn.reading.labels import Vocabulary
 from bn.reading.table import Table
 from bn.rules.substances import TOP_SPEED
 from bn.source import Source
@@ -42,6 +43,11 @@ FIELDS = (
         unit="km/h",
         confusable=("speed", "speed_kmh", "top_speed", "top_speed_kmh", "vmax", "Geschwindigkeit"),
     ),
+)
+# Read by the Dutch methods, and of no meaning to the network. Their `containers_per_year` is not
+# here, since it is traffic that the network leaves out.
+_DUTCH_ONLY = Vocabulary.of(
+    "a column", ("crash_buffers", "day_share", "weekday_share", "large_share", "warm_bleve_share")
 )
 
 
@@ -131,7 +137,7 @@ def _refuse_doubles(table: Table, keys: Sequence[tuple[str, str]]) -> None:
 
 def _mention_other_columns(table: Table) -> None:
     """Every optional column has a default, so one that is not read must not go unnoticed."""
-    if others := table.other_headers:
+    if others := [name for name in table.other_headers if not _DUTCH_ONLY.find(name)]:
         text = f"{table.place}: not read: the column {', '.join(map(shown, others[:20]))}"
         warnings.warn(text, RailriskWarning, stacklevel=2)
 

@@ -1,0 +1,1 @@
+"""Spills to surface water, judged by the framework of Rijkswaterstaat (2013)."""
