@@ -37,4 +37,5 @@ with tempfile.TemporaryDirectory() as folder:
     run(railrisk, "example", ".", cwd=work)
     files = [f"--{name}={name}.csv" for name in ("speeds", "switches", "traffic")]
     run(railrisk, "screen", *files, "--out", "out.xlsx", "--report", "out.html", cwd=work)
+    run(railrisk, "screen", *files, "--method", "module3", "--report", "dutch.html", cwd=work)
     print("The wheel installs, builds, queries and screens.")

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from railrisk.dutch.result import Result
 
 ROWS_PRINTED = 40
+_SMALL = 1e-3
 _SLOW_WORKBOOK_ROWS = 50_000
 _FILES = ("file", "traffic", "base", "routes", "segments", "locations", "mapping", "screen")
 _NOT_KEYWORDS = ("file", "out", "as_json", "plot", "screen")
@@ -31,9 +32,9 @@ def switch(name: str, text: str) -> Any:
     return typer.Option(f"--{name}/--no-{name}", help=text, show_default=False)
 
 
-def group(summary: str | None, **settings: Any) -> typer.Typer:
+def group(**settings: Any) -> typer.Typer:
     return typer.Typer(
-        help=summary, no_args_is_help=True, add_completion=False, rich_markup_mode=None, **settings
+        no_args_is_help=True, add_completion=False, rich_markup_mode=None, **settings
     )
 
 
@@ -66,11 +67,13 @@ def files_of(ctx: typer.Context) -> list[object]:
     return [ctx.params.get(name) for name in _FILES]
 
 
-def cell_text(value: object) -> str:
+def cell_text(value: object, scientific: bool = False) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float):
-        return rate_text(value) if abs(value) < 0.01 else f"{value:.{4 if value < 1e3 else 7}g}"
+        if scientific or abs(value) < _SMALL:
+            return rate_text(value)
+        return f"{value:.4g}" if value < 1e3 else f"{value:.0f}"
     return "-" if value is None else str(value)
 
 
@@ -85,7 +88,8 @@ def print_rows(rows: Sequence[Mapping[str, Any]], columns: Iterable[str] = ()) -
     if not names:
         return
     numbers = [i for i, n in enumerate(names) if any(type(r[n]) in (int, float) for r in shown)]
-    cells = ([cell_text(row[name]) for name in names] for row in shown)
+    small = {names[i] for i in numbers for row in shown if 0 < abs(row[names[i]] or 0) < _SMALL}
+    cells = ([cell_text(row[name], name in small) for name in names] for row in shown)
     print_table([name.replace("_", " ") for name in names], cells, right=numbers)
     if len(rows) > len(shown):
         say(f"The first {len(shown)} of {len(rows):,} rows; --out writes them all.")

@@ -28,7 +28,7 @@ from railrisk.cli.dutch_console import (
 from railrisk.cli.dutch_through import DayShare, Mapping, Wagons
 
 app = group(
-    "The Dutch methods. See also `railrisk screen --method` and `railrisk spill`.\n\n\b\n"
+    help="The Dutch methods. See also `railrisk screen --method` and `railrisk spill`.\n\n\b\n"
     "Example:\n  railrisk dutch warm-bleve --wagons A=10,C3=50 --dangerous-share 0.05"
 )
 for _name in ("rail", "road", "waterway", "sea", "rbm2", "basisnet"):

@@ -20,6 +20,8 @@ NearSwitch = Annotated[bool | None, switch("near-switch", "Whether a switch lies
 Tunnel = Annotated[Text, flag("M", "The section lies in a fully closed tunnel of this length.")]
 LargeShare = Annotated[Text, flag("SHARE", "The large scenario's share. Default: unsplit.")]
 DayShare = Annotated[Text, flag("SHARE", "The share from 7:00 to 19:00. Default: the method's.")]
+CrashBuffers = Annotated[Text, flag("yes|SHARE", "The wagons with crash buffers.")]
+WarmBleveShare = Annotated[Text, flag("SHARE", "The warm BLEVE's share.")]
 _START = ("section", "category")
 
 
@@ -33,10 +35,10 @@ def rail(
     near_switch: NearSwitch = None,
     width_m: Annotated[Text, flag("M", "The width of the track bundle.")] = None,
     etcs: Annotated[bool | None, switch("etcs", "Whether the track has ETCS.")] = None,
-    crash_buffers: Annotated[Text, flag("yes|SHARE", "The wagons with crash buffers.")] = None,
+    crash_buffers: CrashBuffers = None,
     tunnel_m: Tunnel = None,
     large_share: LargeShare = None,
-    warm_bleve_share: Annotated[Text, flag("SHARE", "The warm BLEVE's share.")] = None,
+    warm_bleve_share: WarmBleveShare = None,
     day_share: DayShare = None,
     mapping: Mapping = None,
     out: Out = None,
@@ -171,6 +173,10 @@ def basisnet(
     routes: Annotated[str, typer.Argument(metavar="ROUTES", show_default=False)],
     segments: Annotated[str, typer.Argument(metavar="SEGMENTS", show_default=False)],
     method: Annotated[Text, flag("module3|rbm2", "Default: module3.")] = None,
+    crash_buffers: CrashBuffers = None,
+    large_share: LargeShare = None,
+    warm_bleve_share: WarmBleveShare = None,
+    day_share: DayShare = None,
     mapping: Mapping = None,
     out: Out = None,
     as_json: options.AsJson = False,

@@ -27,7 +27,7 @@ from railrisk.cli.dutch_console import (
     show,
 )
 
-app = group(None, subcommand_metavar="[COMMAND]")
+app = group(subcommand_metavar="[COMMAND]")
 
 Kind = Annotated[Text, flag("floating|dissolved", "How the substance behaves in water.")]
 Water = Annotated[Text, flag("TYPE", "river, canal, lake, harbour, estuary, delta or coast.")]

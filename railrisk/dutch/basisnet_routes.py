@@ -24,14 +24,16 @@ from railrisk.dutch.records import (
     need,
     number,
     parsed,
+    read_keywords,
     read_records,
     wrong,
 )
 from railrisk.dutch.result import Result, frame_of, notes_of, totals_of
-from railrisk.dutch.through import LENGTH, assess
+from railrisk.dutch.through import LARGE_SHARE, LENGTH, assess
 
 METHODS = Vocabulary("a method", {"module3": ("module III",), "rbm2": ("RBM II",)})
 ROUTE = label("route", "section", "traject", required=True)
+_MODULE3_ONLY = (railways.CRASH_BUFFERS, LARGE_SHARE, railways.WARM_BLEVE_SHARE)
 _ENDS = ("x0", "y0", "x1", "y1")
 _MAX_DEGREES = 360
 
@@ -101,6 +103,7 @@ def basisnet(
     method: str = "module3",
     mapping: TableSource | None = None,
     decimal: str | None = None,
+    **columns: object,
 ) -> Result:
     """Module III or RBM II for each segment, from routes with a column for each rail category."""
     scheme = MODULE3 if method_of(method) == "module3" else RAIL
@@ -109,6 +112,11 @@ def basisnet(
     traffic = {row["route"]: row for row in listed.rows}
     cargoes = {name: joined.cargo(name, scheme) for name in rail_names().names}
     blank = dict.fromkeys(entry.field.name for entry in (*railways.ENTRIES, *PERIOD_ENTRIES))
+    given = read_keywords((*_MODULE3_ONLY, *PERIOD_ENTRIES), columns)
+    if scheme == RAIL and (
+        unused := [e.field.name for e in _MODULE3_ONLY if e.field.name in given]
+    ):
+        raise InputError("goes only with the method module3", Argument(unused[0]))
 
     def flows(segment: Row) -> list[Row]:
         if segment["route"] not in traffic:
@@ -125,7 +133,7 @@ def basisnet(
             raise wrong("track_type", "A is track with no switch near it, but the flags have one")
         wagons = traffic[segment["route"]]
         return [
-            blank | segment | track | {"category": cargo, "wagons_per_year": wagons[name]}
+            blank | given | segment | track | {"category": cargo, "wagons_per_year": wagons[name]}
             for name, cargo in cargoes.items()
         ]
 

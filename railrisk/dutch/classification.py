@@ -77,14 +77,9 @@ def _check(row: Row) -> None:
         raise wrong("flash_point_k", "is above the boiling point; both must be in kelvin")
     if boiling is not None and (row["critical_k"] or MAX_K) <= boiling:
         raise wrong("critical_k", "is not above the boiling point; both must be in kelvin")
-    if _state(row) == "gas" and flash is not None and flash < MIN_FLASH_POINT_K / 2:
-        raise wrong("flash_point_k", f"found {flash:g}; expected kelvin, which is °C + 273.15")
     atmosphere = figures("classification")["state"]["atmosphere_mbar"]
     if _state(row) == "gas" and (row["vapour_pressure_mbar"] or atmosphere) < 0.9 * atmosphere:
         raise wrong("vapour_pressure_mbar", "is too low for a gas; is the boiling point in kelvin?")
-    for flag, column in (("flammable", "flash_point_k"), ("toxic", "lc50_ppm")):
-        if row[flag] is False and row[column] is not None:
-            raise wrong(flag, f"is no, but {column} is given; leave out one of the two")
 
 
 def _state(row: Row) -> str:
@@ -97,6 +92,8 @@ def _state(row: Row) -> str:
         if boiling and gas != (row["state"] == "gas"):
             raise wrong("state", f"is {row['state']}, but the boiling point makes it a {found}")
         return str(row["state"])
+    if not boiling and (row["critical_k"] or MAX_K) <= data["gas_up_to_critical_k"]:
+        return "gas"
     if not solid and pressure is None and row["flash_point_k"] is None:
         need(row, "boiling_k", why="when there is no state")
     return found
@@ -169,9 +166,12 @@ def _on_water(row: Row, state: str, categories: list[str], notes: list[str]) -> 
 def _module3(row: Row, notes: list[str]) -> Row:
     _check(row)
     state, examples = _state(row), figures("classification")["examples"]
-    categories = {"gas": _gas, "liquid": _liquid, "solid": lambda _: []}[state](row)
-    if state == "gas" and row["flammable"] is None and row["flash_point_k"] is None:
-        notes.append("It is taken not to burn, since flammable is not given.")
+    categories = _gas(row) if state == "gas" else _liquid(row) if state == "liquid" else []
+    for flag, column in (("flammable", "flash_point_k"), ("toxic", "lc50_ppm")):
+        if row[flag] is False and any(c[1] == flag[0].upper() for c in categories):
+            raise wrong(flag, f"is no, but by its {column} the substance is {flag}")
+        if row[flag] is None and row[column] is None and state != "solid":
+            notes.append(f"It is taken not to be {flag}, since nothing says so.")
     notes += filter(None, (examples["remarks"].get(c[:3]) for c in categories))
     found = [examples["substances"].get(c) for c in categories]
     names = [f"{e['name']} ({e['cas']})" if e else "none in Table 2.5" for e in found]

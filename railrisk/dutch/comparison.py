@@ -16,8 +16,8 @@ ALL_TYPES = "all"
 NETWORK, MODULE3, RATIO = "network_releases_per_wagon_km", RAIL.rate, "network_over_module3"
 DEFINITIONS = (
     "The two count different events. The network counts a release of any size from a train, a "
-    "small leak too, with the traffic's factor. Module III counts a wagon's large accident: the "
-    "loss of its contents at once or through a large hole, or a warm BLEVE. So their ratio is a "
+    "small leak too, with the traffic's factor. Module III counts a wagon's large accident: a "
+    "whole tank lost at once, a large continuous outflow, or a warm BLEVE. So their ratio is a "
     "second opinion, and not an error."
 )
 

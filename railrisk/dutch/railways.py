@@ -27,8 +27,8 @@ from railrisk.dutch.through import (
 MAX_WIDTH_M = 2000
 TRACK_TYPES = Vocabulary("a track type", {name: (f"type {name}",) for name in "ABC"})
 EVENT = (
-    "A large accident is the loss of a tank's contents, at once or through a large hole, or its "
-    "warm BLEVE. It is not the network's release, which counts small leaks too."
+    "A large accident is a whole tank lost at once, a large continuous outflow, or a warm BLEVE. "
+    "It is not the network's release, which counts small leaks too."
 )
 
 

@@ -191,6 +191,10 @@ def read_records(
         if mention_others and (others := table.other_headers):
             text = f"{table.place}: not read: the column {', '.join(map(shown, others[:20]))}"
             warnings.warn(text, RailriskWarning, stacklevel=3)
+        for key, values in zip(names, columns, strict=True):
+            if key in given and None not in values:
+                text = f"{table.place}: every row has its own {key}, so the one given is not used"
+                warnings.warn(text, RailriskWarning, stacklevel=3)
         rows = [
             {key: given.get(key) if v is None else v for key, v in zip(names, row, strict=True)}
             for row in zip(*columns, strict=True)

@@ -51,7 +51,7 @@ class Result:
         from railrisk.output.xlsx_file import Heading, Page
 
         heading = Heading(f"{self.title}: {self.unit}" if self.unit else self.title)
-        about = [heading, self.source, *self.origins]
+        about: list[Heading | str] = [heading, self.source, *self.origins]
         if self.notes:
             about += [Heading("Notes"), *_wrapped(self.notes)]
         pages = [Page("Summary", about)]

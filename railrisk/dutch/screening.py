@@ -162,6 +162,7 @@ def _notes(method: TrackMethod, network: DutchNetwork) -> Iterator[str]:
         yield "The traffic's factor belongs to the network, and is not applied."
     if table and "container" in table:
         yield "A wagon that carries tank containers counts as one; see containers_per_year."
+    yield "Many kilometres may share the worst frequency; of those, the first are listed."
     yield f"Switches past a track's end are unknown, also within {method.reach_m:g} m of it."
     if idle := len(network.tracks) - len(network.flows_on):
         yield f"Tracks with no traffic, and so no result: {idle:,}."

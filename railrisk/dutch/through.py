@@ -220,7 +220,7 @@ def _scenario_table(mode: Mode, frame: pd.DataFrame) -> pd.DataFrame:
         category = str(key)
         found = {scenario["scenario"]: scenario for scenario in mode.scenarios(category)}
         for name in mode.scenario_names:
-            row = {"category": category, "scenario": name, mode.frequency: None}
+            row: Row = {"category": category, "scenario": name, mode.frequency: None}
             if name not in found:
                 rows.append(row | {"status": NOT_APPLICABLE})
                 continue

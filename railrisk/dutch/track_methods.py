@@ -35,8 +35,9 @@ class TrackMethod:
 
 def _module3_state(place: Row) -> Row:
     found = railways.track_type_of(place["near_switch"], place["width_m"])
-    # The letters rise with the rate, and a stated type never hides a switch.
-    return {"track_type": max(found, place["track_type"] or found), "etcs": bool(place["etcs"])}
+    # Whether a place is complex is the user's judgement, but a stated A never hides a switch.
+    stated = place["track_type"] if place["track_type"] != "A" else None
+    return {"track_type": stated or found, "etcs": bool(place["etcs"])}
 
 
 def _module3_parts(flow: Row) -> Iterator[Row]:

@@ -72,17 +72,19 @@ def _with_length(row: Row) -> Row:
 
 
 def _listed(section: Row, kilometres: range | None) -> tuple[float, str, str]:
-    exceptions = {int(km): rate for km, rate in section.get("kilometres", {}).items()}
-    note = section.get("remark", "")
+    exceptions: dict[int, float] = {
+        int(km): rate for km, rate in section.get("kilometres", {}).items()
+    }
+    usual, note = float(section["rate"]), section.get("remark", "")
     if kilometres is None:
         if exceptions:
             listed = ", ".join(map(str, exceptions))
             note = f"{section['name']} has other rates at km {listed}; give km and to_km for those."
-        return section["rate"], "Table 5.5", note
+        return usual, "Table 5.5", note
     met = [str(km) for km in exceptions if km in kilometres]
     if not met:
-        return section["rate"], "Table 5.5", note
-    rate = sum(exceptions.get(km, section["rate"]) for km in kilometres) / len(kilometres)
+        return usual, "Table 5.5", note
+    rate = sum(exceptions.get(km, usual) for km in kilometres) / len(kilometres)
     tables = "Table 5.6" if len(met) == len(kilometres) else "Table 5.5, and 5.6"
     return rate, f"{tables} at km {', '.join(met)}", note
 

@@ -13,7 +13,7 @@ PROTECTIONS = Vocabulary(
     "a protection system that the method covers",
     {
         "ncbg": ("none", "geen", "NCGB"),
-        "atb_eg": ("ATB", "geen ATB-vv"),
+        "atb_eg": ("ATB",),
         "atb_vv": (),
         "ertms": ("ETCS",),
     },

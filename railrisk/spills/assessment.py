@@ -148,4 +148,6 @@ def spill(
     records = read_records(None, "spill", spill_entries(), keywords=given | columns)
     ((result, notes),) = records.each(assess)
     about = {"method": "spill", "source": source_of("spills"), "unit": UNIT}
+    if result["kind"] == DISSOLVED:
+        notes.append("The volume is that of the affected water, not of the substance.")
     return {**about, **result, "notes": [VERDICTS[result["verdict"]], *notes]}

@@ -42,11 +42,11 @@ _NAMES = Vocabulary(
 def _affected_m3(given: Affected, stretch: Stretch) -> dict[str, float]:
     """One volume for all classes, or pairs in which a class wins over its range."""
     keyword = "affected_m3"
-    if not isinstance(given, Mapping) and "=" not in str(given):
-        read = read_keywords([number(keyword, maximum=MAX_VOLUME_M3)], {keyword: given})
-        pairs = dict.fromkeys(VOLUMES, read[keyword]) if read else {}
+    if isinstance(given, Mapping) or (isinstance(given, str) and "=" in given):
+        pairs = read_pairs(given, keyword, _NAMES.get)
     else:
-        pairs = read_pairs(given, keyword, _NAMES.get)  # type: ignore[arg-type]
+        read = read_keywords([number(keyword, maximum=MAX_VOLUME_M3)], {keyword: given})
+        pairs = {name: float(volume) for name in VOLUMES for volume in read.values()}
     found = {name: pairs.get(name, pairs.get(name.partition("_")[2])) for name in CLASSES}
     if missing := [n for n in CLASSES if found[n] is None and stretch.frequencies[n]]:
         raise InputError(f"has no volume for {', '.join(missing)}", Argument(keyword))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -88,6 +89,6 @@ def write_diagram(rows: Sequence[Row], path: str | os.PathLike[str], title: str)
         if len(drawn) < len(rows):
             label += f". Not drawn: {len(rows) - len(drawn)} with no volume or no frequency"
         axes.set(xlabel=label, ylabel="Frequency per year")
-        axes.set_title(title, loc="left", wrap=True)
-        figure.legend(loc="outside right upper")
+        axes.set_title(textwrap.fill(title[:240], 70), loc="left", fontsize=10)
+        figure.legend(loc="outside right center")
         save_chart(figure, path)

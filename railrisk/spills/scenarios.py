@@ -6,8 +6,8 @@ from bn.reading.files import TableSource
 from railrisk.dutch.figures import source_of
 from railrisk.dutch.records import label, read_records
 from railrisk.dutch.result import Result, frame_of, notes_of
-from railrisk.spills.assessment import UNIT, assess, spill_entries
-from railrisk.spills.framework import VERDICTS, gravest
+from railrisk.spills.assessment import CLEANUP_ENTRIES, UNIT, assess, spill_entries
+from railrisk.spills.framework import DISSOLVED, VERDICTS, gravest
 
 BLANKABLE = ("width_m", "depth_m", "days_to_clean_all")
 
@@ -17,6 +17,11 @@ def spills(scenarios: TableSource, *, decimal: str | None = None, **columns: obj
     entries = (label("scenario", "name", "naam"), *spill_entries())
     records = read_records(scenarios, "scenarios", entries, decimal, columns)
     assert records.table is not None
+    for row in records.rows:
+        if row["kind"] == DISSOLVED:  # a clean-up for the whole table is for its floating layers
+            row.update(
+                (e.field.name, None) for e in CLEANUP_ENTRIES if e.field.name in records.given
+            )
     names = [
         row["scenario"] or f"row {number}"
         for row, number in zip(records.rows, records.table.row_numbers, strict=True)
