@@ -1,4 +1,4 @@
-"""The whole `railrisk screen --method` process, beside the network's screening of the same files."""
+"""The whole `railrisk screen --method` process, beside the network on the same files."""
 
 from collections.abc import Iterator
 from functools import partial
