@@ -22,6 +22,9 @@ UNIT_SUFFIXES: dict[str, dict[str, float]] = {
     "km/h": {"km/h": 1, "kmh": 1, "km/u": 1, "kph": 1},
     "m": {"km": 1000, "m": 1},
     "m3": {"m3": 1},
+    "m2": {"m2": 1},
+    "km": {"km": 1},
+    "h": {"h": 1, "uur": 1},
 }
 
 _NUMBER_TYPES = (float, int, Real, Decimal)
