@@ -11,7 +11,7 @@ from railrisk.dutch.periods import period_shares
 from railrisk.dutch.railways import CONTAINERS, NEAR_SWITCH, WAGONS
 from railrisk.dutch.records import Records, need, number, or_else, read_records
 from railrisk.dutch.result import Result, frame_of, notes_of, summary_of, totals_of
-from railrisk.dutch.through import LENGTH, PER_KM, Counts, read_sections
+from railrisk.dutch.through import LENGTH, Counts, length_notes, read_sections
 
 TITLE = "RBM II, rail"
 RATE, FREQUENCY = "accidents_per_wagon_km", "accidents_per_year"
@@ -84,7 +84,7 @@ def assess_accidents(records: Records, mapping: SubstanceMapping) -> Result:
     rows = records.each(_section)
     frame = frame_of(rows, [RATE, FREQUENCY, *period_shares(figures("rbm2")["periods"])])
     notes = [EVENT, *notes_of(rows), *mapping.notes(row["category"] for row in records.rows)]
-    notes += [PER_KM] * any(row["length_km"] is None for row in records.rows)
+    notes += length_notes(records)
     return Result(
         "rbm2",
         TITLE,

@@ -20,6 +20,7 @@ from railrisk.dutch.periods import PERIOD_ENTRIES
 from railrisk.dutch.records import (
     Argument,
     Records,
+    caseless,
     label,
     need,
     number,
@@ -109,7 +110,7 @@ def basisnet(
     scheme = MODULE3 if method_of(method) == "module3" else RAIL
     joined, data = read_mapping(mapping), figures("module3")["basisnet"]
     listed, parts = _read_routes(routes, decimal), _read_segments(segments, decimal)
-    traffic = {row["route"]: row for row in listed.rows}
+    traffic = {caseless(row["route"]): row for row in listed.rows}
     cargoes = {name: joined.cargo(name, scheme) for name in rail_names().names}
     blank = dict.fromkeys(entry.field.name for entry in (*railways.ENTRIES, *PERIOD_ENTRIES))
     given = read_keywords((*_MODULE3_ONLY, *PERIOD_ENTRIES), columns)
@@ -119,10 +120,11 @@ def basisnet(
         raise InputError("goes only with the method module3", Argument(unused[0]))
 
     def flows(segment: Row) -> list[Row]:
-        if segment["route"] not in traffic:
+        if (wagons := traffic.get(caseless(segment["route"]))) is None:
             raise wrong("route", f"{shown(segment['route'])} is not in the routes table")
         flags = segment["flags"] or ()
         track = {
+            "route": wagons["route"],
             "section": segment["segment"],
             "length_km": _length_km(segment),
             "near_switch": data["switch_flag"] in flags,
@@ -131,7 +133,6 @@ def basisnet(
         }
         if segment["track_type"] == "A" and track["near_switch"]:
             raise wrong("track_type", "A is track with no switch near it, but the flags have one")
-        wagons = traffic[segment["route"]]
         return [
             blank | given | segment | track | {"category": cargo, "wagons_per_year": wagons[name]}
             for name, cargo in cargoes.items()
@@ -147,7 +148,7 @@ def basisnet(
         names = [row["route"] for row in records.rows]
         notes.append("The segments do not list level crossings, so none is counted.")
     result.rows.insert(0, "route", names)
-    if idle := sorted(traffic.keys() - set(names)):
+    if idle := sorted({row["route"] for row in listed.rows} - set(names)):
         notes.append(f"Not covered, since they have no segment: {'; '.join(idle[:20])}.")
     by_route = totals_of(result.rows, ["route"], [column]).sort_values(column, ascending=False)
     return replace(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import unicodedata
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +15,7 @@ from bn.errors import Fault, Faults, InputError, Place, RailriskWarning
 from bn.reading.cells import is_blank, is_date, shown, text_of
 from bn.reading.files import TableSource, read_table
 from bn.reading.header import Field, Schema
-from bn.reading.labels import Vocabulary
+from bn.reading.labels import Vocabulary, tidy
 from bn.reading.table import MAX_FAULTS_PER_COLUMN, Column, Table
 from railrisk.dutch.figures import Row
 
@@ -77,12 +78,24 @@ def parsed(name: str, convert: Callable[[object], Any], *aliases: str, **field: 
 
 
 def label(name: str, *aliases: str, **field: Any) -> Entry:
+    """Names that differ only in letter case are one, spelt as the first of them."""
+
     def convert(cell: object) -> str:
         if is_date(cell):
             raise InputError(Vocabulary.of("a name", ()).complaint(cell))
-        return " ".join(text_of(cell).split())
+        return " ".join(unicodedata.normalize("NFC", text_of(cell)).split())
 
-    return parsed(name, convert, *aliases, **field)
+    as_typed = parsed(name, convert, *aliases, **field)
+
+    def read(table: Table) -> list[str | None]:
+        first: dict[str, str] = {}
+        return [text and first.setdefault(caseless(text), text) for text in as_typed.read(table)]
+
+    return Entry(as_typed.field, read)
+
+
+def caseless(text: str) -> str:
+    return tidy(text).casefold()
 
 
 def yes_no(name: str, *aliases: str, **field: Any) -> Entry:

@@ -18,6 +18,7 @@ from railrisk.dutch.records import (
     Entry,
     Records,
     label,
+    need,
     number,
     or_else,
     read_pairs,
@@ -33,6 +34,7 @@ SECTION = label("section", "traject", "route", "name", "wegvak", "baanvak")
 LENGTH = number(
     "length_km",
     "lengte_km",
+    unit="km",
     maximum=MAX_LENGTH_KM,
     positive=True,
     confusable=("length", "length_m", "lengte", "km"),
@@ -42,7 +44,6 @@ TUNNEL = number("tunnel_m", unit="m", confusable=("tunnel", "tunnel_km"))
 UNSPLIT = (
     "Module III does not say how this splits over the scenarios; give large_share to split it."
 )
-PER_KM = "A row with no length is computed for 1 km."
 
 Counts = str | Mapping[str, object]
 
@@ -120,6 +121,14 @@ def read_sections(
         records.rows[0].keys() - counted, "give one row with their sum, or name the sections"
     )
     return records
+
+
+def length_notes(records: Records) -> list[str]:
+    """One blank among the lengths is an oversight, which 1 km would hide."""
+    if all(row["length_km"] is None for row in records.rows):
+        return ["With no length given, each section counts as 1 km."]
+    records.each(lambda row: need(row, "length_km", why="since other rows have a length"))
+    return []
 
 
 def scenario_shares(mode: Mode, row: Row, category: str) -> dict[str, float] | None:
@@ -242,8 +251,7 @@ def assess(
     remarks = [*notes, *notes_of(rows), *mapping.notes(row["category"] for row in records.rows)]
     if any(row["large_share"] is None for row in records.rows):
         remarks.append(UNSPLIT)
-    if any(row["length_km"] is None for row in records.rows):
-        remarks.append(PER_KM)
+    remarks += length_notes(records)
     if any(len(row["category"].categories) > 1 for row in records.rows):
         remarks.append("A substance that is flammable and toxic counts in both, and so in a sum.")
     return Result(

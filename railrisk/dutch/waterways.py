@@ -32,8 +32,8 @@ def _cemt_class(cell: object) -> int:
 ENTRIES = (
     number("ships_per_year", "vessels_per_year", "transports_per_year", "schepen per jaar"),
     label("fairway", "verkeersvak", "vaarweg"),
-    number("km", "subkm", "from_km", maximum=MAX_KM),
-    number("to_km", maximum=MAX_KM),
+    number("km", "subkm", "from_km", unit="km", maximum=MAX_KM),
+    number("to_km", unit="km", maximum=MAX_KM),
     parsed("cemt_class", _cemt_class, "cemt", "bevaarbaarheidsklasse"),
     number("damages_per_vessel_km", maximum=1e-2, positive=True),
     *(LENGTH, LARGE_SHARE, share("small_share", confusable=("small", "klein"))),

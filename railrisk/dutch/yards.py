@@ -55,10 +55,10 @@ ENTRIES = (
     parsed("protection", PROTECTIONS.get, "beveiliging", "protection_system"),
     share("atb_vv_share"),
     number("times", "loco_changes", "locwissels", "n_lk", "n_ls", maximum=1000),
-    number("hours", "verblijftijd", "standing_hours", positive=True, maximum=8784),
+    number("hours", "verblijftijd", "standing_hours", unit="h", positive=True, maximum=8784),
     share("flammable_share", confusable=("flammable",)),
     yes_no("beside_liquids"),
-    number("area_m2", "oppervlak_m2", positive=True, confusable=("area", "area_ha")),
+    number("area_m2", "oppervlak_m2", unit="m2", positive=True, confusable=("area", "area_ha")),
     label("location", "locatie"),
     *PERIOD_ENTRIES,
 )

@@ -161,6 +161,10 @@ def test_bad_flags_are_named(line, message):
     ("text", "message"),
     [
         ("", "is empty"),
+        (
+            "category,vehicles_per_year,road_type,length_km\nLF2,1,urban,2 km\nLF1,1,urban,",
+            "row 3, column 'length_km': is needed",
+        ),
         ("category,vehicles_per_year,road_type\n", "no rows"),
         ("category,vehicles_per_year,road_type\nLF2,,urban", "row 2, column 'vehicles_per_year'"),
         ("category,vehicles_per_year,road_type\nLF2,1,urban\nlf2,5,urban", "repeats row 2"),

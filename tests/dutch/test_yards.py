@@ -95,7 +95,7 @@ def test_faults_in_the_operations(columns, message):
         ({"share": [0.5, 0.4]}, "adds up to 0.9"),
         ({"share": [1, None]}, "for all or for none"),
         ({"side": ["west", None]}, "have a side"),
-        ({"side": "west", "side_share": [1, 0.5]}, "differs within"),
+        ({"side": ["west", "West"], "side_share": [1, 0.5]}, "differs within"),
         ({"operation": "standing"}, "no place for transfer"),
         ({"location": "x"}, "repeats row 1"),
     ],

@@ -46,7 +46,21 @@ def test_table_2():
 
 
 def test_the_harbour_example():
-    words = ["spill", "--kind", "floating", "--volume-m3", "15000", "--frequency", "1e-6", "--water", "river", "--width-m", "300", "--depth-m", "5"]
+    words = [
+        "spill",
+        "--kind",
+        "floating",
+        "--volume-m3",
+        "15000",
+        "--frequency",
+        "1e-6",
+        "--water",
+        "river",
+        "--width-m",
+        "300",
+        "--depth-m",
+        "5",
+    ]
     before = run_json(*words)
     assert (before["weight_factor"], before["msi"], before["verdict"]) == (1, 1.25, "elevated")
     after = run_json(*words, "--cleanup-m3-per-h", 30, "--cleanup-days", 5)
