@@ -13,6 +13,7 @@ from railrisk.dutch.figures import COMPUTED, NOT_APPLICABLE, Row, figures, sourc
 from railrisk.dutch.records import Argument, parsed, read_pairs, read_records, share
 
 UNIT = "warm BLEVEs for each cold BLEVE"
+_NO_WAGONS = 1e-100  # fewer would overflow the ratio
 MIXED = "It holds for mixed trains. In block trains, or with gas kept apart from liquid, it is 0."
 
 
@@ -36,7 +37,7 @@ def contact_chance(gas_wagons: float, wagons: int) -> float:
 def bleve_ratios(wagons: Mapping[str, float], dangerous_share: float, gas: str) -> Row:
     data = figures("rbm2")["warm_bleve"]
     train = data["wagons_per_train"]
-    if not wagons.get(gas):
+    if wagons.get(gas, 0) * dangerous_share < _NO_WAGONS:
         blank = (*data["factors"], "gas_per_train", "liquid_per_train", "contact")
         note = f"There are no wagons of {gas}, and so no BLEVE."
         return {**dict.fromkeys(blank), "status": NOT_APPLICABLE, "note": note}

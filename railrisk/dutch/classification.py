@@ -37,13 +37,15 @@ def _kelvin(name: str, *aliases: str) -> Entry:
 
 
 def _gevi(cell: object) -> str:
-    if not re.fullmatch(r"X?\d{2,3}", text := text_of(cell).upper().replace(" ", "")):
+    if not re.fullmatch(
+        r"X?\d{2,3}", text := text_of(cell).upper().replace(" ", "").removesuffix(".0")
+    ):
         raise InputError(f"found {shown(cell)}; expected a hazard number such as 33 or X886")
     return text
 
 
 def _un(cell: object) -> int:
-    if not (found := re.fullmatch(r"(?:UN[ -]?)?(\d{1,4})", text_of(cell).upper())):
+    if not (found := re.fullmatch(r"(?:UN[ -]?)?(\d{1,4})(?:[.,]0)?", text_of(cell).upper())):
         raise InputError(f"found {shown(cell)}; expected a UN number such as 1093")
     return int(found[1])
 

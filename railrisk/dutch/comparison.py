@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from bn.errors import InputError
-from railrisk.dutch.railways import RAIL
+from railrisk.dutch.railways import EVENT, RAIL
 from railrisk.dutch.result import Result, records_of
+from railrisk.dutch.track_methods import TIES
 from railrisk.screening.result import Screening
 
 ALL_TYPES = "all"
@@ -73,5 +74,5 @@ def comparison_of(screening: Screening, module3: Result) -> dict[str, Any]:
         "model": screening.model,
         "definitions": DEFINITIONS,
         "rows": records_of(compare(screening, module3)),
-        "notes": list(module3.notes[1:]),
+        "notes": [note for note in module3.notes if note not in (EVENT, TIES)],
     }

@@ -25,7 +25,7 @@ from railrisk.dutch.network_files import DutchNetwork, read_dutch_network
 from railrisk.dutch.pieces import Pieces, stretches
 from railrisk.dutch.records import Argument
 from railrisk.dutch.result import Result, notes_of, summary_of, totals_of
-from railrisk.dutch.track_methods import COUNT, TrackMethod, track_method
+from railrisk.dutch.track_methods import COUNT, TIES, TrackMethod, track_method
 from railrisk.point import source_or_shipped
 from railrisk.screening.cells import cell_count
 from railrisk.screening.hot_spots import worst_kilometres
@@ -162,7 +162,7 @@ def _notes(method: TrackMethod, network: DutchNetwork) -> Iterator[str]:
         yield "The traffic's factor belongs to the network, and is not applied."
     if table and "container" in table:
         yield "A wagon that carries tank containers counts as one; see containers_per_year."
-    yield "Many kilometres may share the worst frequency; of those, the first are listed."
+    yield TIES
     yield f"Switches past a track's end are unknown, also within {method.reach_m:g} m of it."
     if idle := len(network.tracks) - len(network.flows_on):
         yield f"Tracks with no traffic, and so no result: {idle:,}."

@@ -12,6 +12,7 @@ from railrisk.dutch.periods import period_shares
 from railrisk.dutch.through import counted_parts, scenario_shares, toxic_shares
 
 COUNT = railways.RAIL.count
+TIES = "Many kilometres may share the worst frequency; of those, the first are listed."
 
 
 @dataclass(frozen=True)

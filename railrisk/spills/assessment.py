@@ -23,7 +23,12 @@ MIN_DENSITY_KG_M3 = 100  # a lower number is in kg/l
 HOURS_PER_DAY = 24
 UNIT = "frequency per year, volumes in m³"
 CLEANUP_ENTRIES = (
-    number("cleanup_m3_per_h", "opruimcapaciteit", confusable=("cleanup", "capacity", "OC")),
+    number(
+        "cleanup_m3_per_h",
+        "opruimcapaciteit",
+        minimum=1e-6,
+        confusable=("cleanup", "capacity", "OC"),
+    ),
     number("cleanup_hours", maximum=1e6, confusable=("cleanup_time", "opruimtijd", "OT")),
     number("cleanup_days", maximum=1e5),
 )
