@@ -117,6 +117,7 @@ def _events(row: Row, liquid_wagons: float) -> Iterator[Row]:
         "protection": row["protection"] if operation in (ARRIVAL, INTERACTION) else None,
         "wagon_equivalents_per_year": _wagons(row),
         "times": or_else(row["times"], 1.0),
+        "hours": row["hours"] if operation == STANDING else None,
     }
     if not row["category"].categories or "base" not in figures("yards")["operations"][operation]:
         study = "Hump and fly shunting need a study of their own (§5.3)."
@@ -139,7 +140,8 @@ def _events(row: Row, liquid_wagons: float) -> Iterator[Row]:
         )
         yield event(release, rate, _RULED_OUT.get(operation, ""))
     if operation == STANDING:
-        yield event("bleve", *_bleve(row, liquid_wagons)) | {"operation": FIRE_BLEVE}
+        fire = {"operation": FIRE_BLEVE, "area_m2": row["area_m2"]}
+        yield event("bleve", *_bleve(row, liquid_wagons)) | fire
 
 
 def _places(event: Row, row: Row, locations: Locations | None) -> list[Row]:

@@ -23,6 +23,8 @@ MAX_TRACK_LENGTH_M = 10_000_000
 MAX_SPEED_KMH = 600
 # Positions are rounded to micrometres, which removes the noise of a conversion from km.
 POSITION_DIGITS = 6
+# As a track, such a last row would get the traffic of `*` and swell every total.
+_SUM_ROWS = ("total", "totaal", "sum", "summe", "gesamt")
 
 
 def _metres(name: str, *aliases: str) -> Field:
@@ -102,6 +104,9 @@ def read_tracks(speeds: Table, switches: Table) -> dict[str, Track]:
         speeds.fault(
             sections[EVERY_TRACK][0], TRACK.name, "* stands for every track only in traffic"
         )
+    for name, rows in sections.items():
+        if name.casefold() in _SUM_ROWS and rows.tolist() == [len(speeds) - 1]:
+            speeds.fault(rows[0], TRACK.name, "looks like a row of sums; delete it, or rename it")
     positions = _positions(switches, "position_m")
     on_track = _rows_by_track(*switches.parse(TRACK.name, lambda c: known_track(c, sections), ""))
 

@@ -83,6 +83,12 @@ def test_the_further_columns_of_the_traffic():
     assert any("factor belongs to the network" in note for note in result.notes)
 
 
+def test_a_row_of_sums_is_not_a_track():
+    speeds, switches, traffic = frames([(0, 500, 80), (0, 500, 80)], track="*")
+    with pytest.raises(railrisk.InputError, match="row of sums"):
+        dutch.screen(speeds.assign(track=["A", "Total"]), switches, traffic)
+
+
 def test_one_traffic_file_serves_the_network_too():
     plain = railrisk.screen(*frames([(0, 500, 80)])).totals
     assert railrisk.screen(
