@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from bn.errors import CheckError, DatabaseError, InputError, RailriskError, RailriskWarning
 from bn.exports import on_first_use
+from railrisk import dutch
 
 if TYPE_CHECKING:
     from bn import Database, Model, Rates, load_model, open_database
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from railrisk.point import query
     from railrisk.risk_curves.assessment import risk
     from railrisk.screening.result import Screening, screen
+    from railrisk.spills.assessment import spill
 else:
     __getattr__ = on_first_use(
         __name__,
@@ -44,6 +46,7 @@ else:
             "railrisk.analysis.uncertainties": ("uncertainty",),
             "railrisk.analysis.comparison": ("compare",),
             "railrisk.exports.network_files": ("export_network",),
+            "railrisk.spills.assessment": ("spill",),
             "railrisk.point": ("query",),
             "railrisk.screening.result": ("Screening", "screen"),
         },
@@ -63,6 +66,7 @@ __all__ = [
     "build",
     "calibrate",
     "compare",
+    "dutch",
     "explain",
     "export_csv",
     "export_duckdb",
@@ -73,6 +77,7 @@ __all__ = [
     "risk",
     "screen",
     "sensitivity",
+    "spill",
     "uncertainty",
     "validate",
     "verify",

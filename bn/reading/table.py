@@ -108,6 +108,11 @@ class Table:
             self.notices.append(notice)
             warnings.warn(f"{place}: {text}", RailriskWarning, stacklevel=3)
 
+    def mention_unread(self, headers: Sequence[str]) -> None:
+        """Where optional columns have defaults, one that is not read must not go unnoticed."""
+        if headers:
+            self.mention(f"not read: the column {', '.join(map(shown, headers[:20]))}")
+
     def column(self, field: str) -> Column:
         """An absent column is a column of blanks."""
         if field not in self.fields:

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-import warnings
 
 from bn.analysis.sampling import DISTRIBUTIONS, LOG_NORMAL, LOG_UNIFORM, TRIANGULAR, UNIFORM, Range
 from bn.analysis.variation import upper_limit
-from bn.errors import InputError, RailriskWarning
+from bn.errors import InputError
 from bn.reading.cells import is_blank, shown
 from bn.reading.files import TableSource, read_table
 from bn.reading.header import Field, Schema
@@ -44,9 +43,7 @@ def read_ranges(
     table = read_table(source, SCHEMA, decimal)
     if not len(table):
         raise InputError("has no rows; expected a row for each parameter", table.place)
-    if others := table.other_headers:
-        text = f"{table.place}: not read: the column {', '.join(map(shown, others[:20]))}"
-        warnings.warn(text, RailriskWarning, stacklevel=2)
+    table.mention_unread(table.other_headers)
     names = ParameterNames(tables)
     rows = zip(
         table.texts("parameter"),

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +11,7 @@ from bn.analysis.counts import PASSAGES_PER_TRAIN_KM, mean_rate
 from bn.analysis.fitting import Target
 from bn.analysis.measures import ACCIDENT, measure_names, measures
 from bn.analysis.mix import Part, only_state, passages
-from bn.errors import InputError, RailriskWarning
+from bn.errors import InputError
 from bn.evidence import state_of
 from bn.model import Model
 from bn.reading.cells import is_blank, shown
@@ -56,9 +55,7 @@ def read_target_table(source: TableSource, model: Model, decimal: str | None) ->
                 f"{CONTAINER}. Leave it out, and describe the trains with --network",
                 table.place,
             )
-    if others := table.other_headers:
-        text = f"{table.place}: not read: the column {', '.join(map(shown, others[:20]))}"
-        warnings.warn(text, RailriskWarning, stacklevel=2)
+    table.mention_unread(table.other_headers)
     return table
 
 

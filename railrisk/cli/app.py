@@ -12,7 +12,18 @@ import typer
 from typer.core import TyperGroup
 
 from bn.errors import CheckError, InputError, Place, RailriskError, RailriskWarning
-from railrisk.cli import analysis, database, export, query, risk, screen, serve, tables, validate
+from railrisk.cli import (
+    analysis,
+    database,
+    dutch,
+    export,
+    query,
+    risk,
+    screen,
+    serve,
+    tables,
+    validate,
+)
 from railrisk.cli.console import notice
 from railrisk.cli.options import TAKES_INPUTS
 
@@ -84,6 +95,7 @@ app.command()(screen.batch)
 app.command()(screen.screen)
 app.command()(screen.example)
 analysis.register(app)
+dutch.register(app)
 risk.register(app)
 app.command()(database.build)
 app.command()(database.sql)
