@@ -3,9 +3,11 @@
 import json
 import math
 import os
+import re
 import subprocess
 import sys
 import tempfile
+import urllib.request
 import venv
 from pathlib import Path
 
@@ -25,7 +27,8 @@ with tempfile.TemporaryDirectory() as folder:
     venv.create(work / "env")
     scripts = work / "env" / ("Scripts" if os.name == "nt" else "bin")
     pip = (sys.executable, "-m", "pip", "--python", work / "env", "--disable-pip-version-check")
-    run(*pip, "install", "--quiet", "--no-compile", *work.glob("*.whl"), cwd=work)
+    (wheel,) = work.glob("*.whl")
+    run(*pip, "install", "--quiet", "--no-compile", wheel, cwd=work)
 
     railrisk = scripts / "railrisk"
     run(railrisk, "tables", "copy", "tables", cwd=work)
@@ -38,4 +41,20 @@ with tempfile.TemporaryDirectory() as folder:
     files = [f"--{name}={name}.csv" for name in ("speeds", "switches", "traffic")]
     run(railrisk, "screen", *files, "--out", "out.xlsx", "--report", "out.html", cwd=work)
     run(railrisk, "screen", *files, "--method", "module3", "--report", "dutch.html", cwd=work)
-    print("The wheel installs, builds, queries and screens.")
+    run(railrisk, "risk", "--screen=out.xlsx", "--effects=effects.csv", "--out=risk", cwd=work)
+
+    bare = subprocess.run([railrisk, "serve"], cwd=work, capture_output=True, text=True, timeout=60)
+    if bare.returncode != 2 or "[web]" not in bare.stderr:
+        sys.exit(f"Without the extra web, serve says: {bare.stderr}")
+    run(*pip, "install", "--quiet", "--no-compile", f"{wheel}[web]", cwd=work)
+    with subprocess.Popen(
+        [railrisk, "serve", "--port=0"], cwd=work, stderr=subprocess.PIPE, text=True
+    ) as service:
+        try:
+            home = re.search(r"http://\S+", service.stderr.readline())[0]
+            client = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+            for path in ("", "page/main.js", "page/example/speeds.csv", "query?substance=1"):
+                client.open(home + path, timeout=60).close()
+        finally:
+            service.terminate()
+    print("The wheel installs, builds, queries, screens and serves.")

@@ -101,13 +101,18 @@ def _drop_notes(body: list[Row], place: Place) -> Iterator[Fault]:
             return
 
 
+def total_label(row: Sequence[object]) -> str | None:
+    """The row's only word, if that calls it a total."""
+    words = [c for c in row if isinstance(c, str) and not is_blank(c) and not looks_numeric(c)]
+    return words[0] if len(words) == 1 and fold(words[0]) in _TOTALS else None
+
+
 def _drop_totals(body: list[Row], place: Place) -> Iterator[Fault]:
     """Drop a last row that is called a total, if it is one: a track may have that name too."""
     if len(body) < 2:
         return
     number, row = body[-1]
-    words = [c for c in row if isinstance(c, str) and not is_blank(c) and not looks_numeric(c)]
-    if len(words) != 1 or fold(words[0]) not in _TOTALS:
+    if not (word := total_label(row)):
         return
     sums = [_is_sum(body, column) for column, cell in enumerate(row) if looks_numeric(cell)]
     if sums and all(sums):
@@ -115,7 +120,7 @@ def _drop_totals(body: list[Row], place: Place) -> Iterator[Fault]:
         body.pop()
     else:
         yield Fault(
-            f"is called {shown(words[0])} but is not the sum of the rows above, so it is read as "
+            f"is called {shown(word)} but is not the sum of the rows above, so it is read as "
             "data. If it is no data, delete it",
             place.at(row=number),
         )

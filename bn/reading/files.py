@@ -115,7 +115,7 @@ class _Loader:
             return _frame_column(frame.index.get_level_values(headers[column]).to_series())
 
         rows = np.arange(1, len(frame) + 1)
-        return Table(
+        table = Table(
             self.schema,
             place,
             headers,
@@ -126,6 +126,10 @@ class _Loader:
             self.mark,
             frame=frame,
         )
+        if len(frame) > 1 and (word := asides.total_label(frame.iloc[-1].tolist())):
+            text = f"is called {shown(word)}, and is read as data. If it is no data, delete it"
+            table.mention(text, place.at(row=len(frame)))
+        return table
 
     def workbook(self, file: FileContent) -> Table:
         sheets = xlsx.read_sheets(file.content, file.name, MAX_FILE_BYTES, file.sheet)

@@ -9,43 +9,31 @@ import warnings
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperGroup
 
-from bn.errors import CheckError, InputError, Place, RailriskError, RailriskWarning
+from bn.errors import CheckError, RailriskError, RailriskWarning
 from railrisk.cli import (
-    analysis,
+    calibrate,
+    compare,
     database,
-    dutch,
+    explain,
     export,
     query,
     risk,
     screen,
+    sensitivity,
     serve,
     tables,
+    uncertainty,
     validate,
 )
 from railrisk.cli.console import notice
+from railrisk.cli.groups import Group, built_on_use
 from railrisk.cli.options import TAKES_INPUTS
 
 FAILED_CHECK, BAD_INPUT = 1, 2
 
 
-def _refuse_repeats(command: Any, words: list[str]) -> None:
-    """Typer would take the last of two values, and drop the first without a word."""
-    if words and words[0] in getattr(command, "commands", ()):
-        return _refuse_repeats(command.commands[words[0]], words[1:])
-    flags = [word.partition("=")[0] for word in words if word.startswith("--")]
-    for option in command.params:
-        single = not (option.multiple or getattr(option, "is_flag", False))
-        if single and sum(map(flags.count, option.opts)) > 1:
-            raise InputError("is given twice; it takes one value", Place(option.opts[0]))
-
-
-class _Commands(TyperGroup):
-    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
-        _refuse_repeats(self, args)
-        return super().resolve_command(ctx, args)
-
+class _Commands(Group):
     def invoke(self, ctx: Any) -> Any:
         with warnings.catch_warnings():
             warnings.simplefilter("always", RailriskWarning)
@@ -87,23 +75,43 @@ def _root(
     """How often dangerous goods are released on a railway, and what follows.
 
     Exit status: 0 when done, 1 when a check fails, 2 for bad input.
+
+    \b
+    Example:
+      railrisk query chlorine --local-speed 80
     """
 
 
 app.command(context_settings=TAKES_INPUTS)(query.query)
 app.command()(screen.batch)
 app.command()(screen.screen)
-app.command()(screen.example)
-analysis.register(app)
-dutch.register(app)
-risk.register(app)
+app.command()(risk.risk)
+app.command()(calibrate.calibrate)
+app.command(context_settings=TAKES_INPUTS)(explain.explain)
+app.command(context_settings=TAKES_INPUTS)(sensitivity.sensitivity)
+app.command(context_settings=TAKES_INPUTS)(uncertainty.uncertainty)
+app.command(context_settings=TAKES_INPUTS)(compare.compare)
 app.command()(database.build)
 app.command()(database.sql)
 app.command()(database.verify)
 app.command()(validate.validate)
 app.command()(serve.serve)
+app.command()(screen.example)
 app.add_typer(tables.app, name="tables")
 app.add_typer(export.app, name="export")
+app.add_typer(
+    built_on_use(
+        "railrisk.cli.dutch_methods",
+        "The Dutch methods: through transport, shunting yards, warm BLEVE.",
+    ),
+    name="dutch",
+)
+app.add_typer(
+    built_on_use(
+        "railrisk.cli.spill", "Judge a spill to water by the framework of Rijkswaterstaat (2013)."
+    ),
+    name="spill",
+)
 
 
 def main() -> None:

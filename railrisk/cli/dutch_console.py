@@ -12,6 +12,7 @@ import typer
 from bn.errors import Fault, InputError, Place
 from railrisk.cli import options
 from railrisk.cli.console import notice, print_json, print_table, rate_text, say
+from railrisk.cli.groups import Group
 
 if TYPE_CHECKING:
     from railrisk.dutch.result import Result
@@ -34,7 +35,7 @@ def switch(name: str, text: str) -> Any:
 
 def group(**settings: Any) -> typer.Typer:
     return typer.Typer(
-        no_args_is_help=True, add_completion=False, rich_markup_mode=None, **settings
+        cls=Group, no_args_is_help=True, add_completion=False, rich_markup_mode=None, **settings
     )
 
 

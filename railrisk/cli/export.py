@@ -9,8 +9,19 @@ import typer
 
 from railrisk.cli import options
 from railrisk.cli.console import print_json, progress_bar, say
+from railrisk.cli.groups import Group
 
-app = typer.Typer(no_args_is_help=True, help="Write the rates or the networks for other programs.")
+app = typer.Typer(cls=Group, no_args_is_help=True)
+
+
+@app.callback()
+def _group() -> None:
+    """Write the rates or the networks for other programs.
+
+    \b
+    Example:
+      railrisk export network chlorine --out networks
+    """
 
 
 @app.command("csv")

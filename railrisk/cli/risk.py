@@ -136,7 +136,3 @@ def _print_assessment(assessed: Assessment) -> None:
     if len(widest) > _TRACKS_LISTED:
         say(f"\nThe worst {_TRACKS_LISTED} of {len(widest):,} tracks; the files have all.")
     say("\n" + "\n".join([*summary.caveats(study), *summary.assumptions(study)]))
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(risk)

@@ -193,4 +193,4 @@ def example(folder: Annotated[Path, typer.Argument(metavar="DIR", show_default=F
     """
     from railrisk.examples import copy_examples
 
-    say(f"Wrote {len(copy_examples(folder))} made-up example files to {folder}.")
+    say(f"Wrote {len(copy_examples(folder))} files to {folder}. All but criteria.csv are made up.")

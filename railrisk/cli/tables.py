@@ -11,12 +11,23 @@ import typer
 from bn.errors import InputError
 from railrisk.cli import options
 from railrisk.cli.console import notice, print_table, say
+from railrisk.cli.groups import Group
 
 if TYPE_CHECKING:
     from bn.model import Model
     from bn.tables.text import Difference
 
-app = typer.Typer(no_args_is_help=True, help="Copy, check, show and compare the workbooks.")
+app = typer.Typer(cls=Group, no_args_is_help=True)
+
+
+@app.callback()
+def _group() -> None:
+    """Copy, check, show and compare the workbooks.
+
+    \b
+    Example:
+      railrisk tables copy my-tables
+    """
 
 
 def _model(

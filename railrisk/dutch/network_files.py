@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bn.errors import Faults, RailriskWarning
+from bn.errors import Faults
 from bn.probability import Array
 from bn.reading.cells import shown
 from bn.reading.files import TableSource, read_table
@@ -133,12 +132,10 @@ def read_dutch_network(
         traffic = _read_traffic(files["traffic"], tracks, mapping, scheme, source, decimal)
     faults.raise_any()
     sections["speed_kmh"] = speeds.numbers("speed_kmh").tolist()
+    speeds.mention_unread(speeds.other_headers)
     origins = [*(f"{name}: {table.origin}" for name, table in tables.items()), *traffic.origins]
     flows_on = _flows_on(traffic.rows, tracks)
     network = DutchNetwork(tracks, sections, crossings, traffic, flows_on, origins)
     _refuse_counting_twice(network, speeds)
     faults.raise_any()
-    if others := speeds.other_headers:
-        text = f"{speeds.place}: not read: the column {', '.join(map(shown, others[:20]))}"
-        warnings.warn(text, RailriskWarning, stacklevel=3)
     return network

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 import unicodedata
-import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
-from bn.errors import Fault, Faults, InputError, Place, RailriskWarning
+from bn.errors import Fault, Faults, InputError, Place
 from bn.reading.cells import is_blank, is_date, shown, text_of
 from bn.reading.files import TableSource, read_table
 from bn.reading.header import Field, Schema
@@ -201,13 +200,11 @@ def read_records(
             raise InputError("has no rows below its header", table.place)
         columns = [entry.read(table) for entry in entries]
         table.faults.raise_any()
-        if mention_others and (others := table.other_headers):
-            text = f"{table.place}: not read: the column {', '.join(map(shown, others[:20]))}"
-            warnings.warn(text, RailriskWarning, stacklevel=3)
+        if mention_others:
+            table.mention_unread(table.other_headers)
         for key, values in zip(names, columns, strict=True):
             if key in given and None not in values:
-                text = f"{table.place}: every row has its own {key}, so the one given is not used"
-                warnings.warn(text, RailriskWarning, stacklevel=3)
+                table.mention(f"every row has its own {key}, so the one given is not used")
         rows = [
             {key: given.get(key) if v is None else v for key, v in zip(names, row, strict=True)}
             for row in zip(*columns, strict=True)

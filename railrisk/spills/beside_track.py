@@ -20,6 +20,7 @@ from railrisk.dutch.records import (
     wrong,
 )
 from railrisk.dutch.result import Result, frame_of
+from railrisk.screening.result import Screening
 from railrisk.spills.assessment import CLEANUP_ENTRIES, MAX_VOLUME_M3, UNIT, judge
 from railrisk.spills.framework import (
     DISSOLVED,
@@ -87,13 +88,13 @@ def _judged(row: Row, stretch: Stretch, affected: Affected | None) -> list[Row]:
 
 
 def track_spills(
-    screening: TableSource,
+    screening: TableSource | Screening,
     *,
     affected_m3: Affected | None = None,
     decimal: str | None = None,
     **columns: object,
 ) -> Result:
-    """A verdict for each release class on a stretch. `screening` is a file or `Screening.rows`.
+    """A verdict for each release class on a stretch. `screening` is a `Screening`, or its rows.
 
     >>> track_spills("out.csv", track="A", to_m=900, share_to_water=0.5, water="lake")
     """
@@ -104,7 +105,8 @@ def track_spills(
     records = read_records(None, "stretch", entries, keywords=columns)
     (row,) = records.rows
     substance = row["substance"] or figures("spills")["network"]["floating"][0]
-    stretch = read_stretch(screening, row["track"], substance, row["from_m"], row["to_m"], decimal)
+    cells = screening.rows if isinstance(screening, Screening) else screening
+    stretch = read_stretch(cells, row["track"], substance, row["from_m"], row["to_m"], decimal)
     (rows,) = records.each(lambda found: _judged(found, stretch, affected_m3))
     verdict, together = (gravest(r[key] for r in rows) for key in ("verdict", "verdict_at_least"))
     notes = [

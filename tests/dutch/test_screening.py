@@ -83,9 +83,9 @@ def test_the_further_columns_of_the_traffic():
     assert any("factor belongs to the network" in note for note in result.notes)
 
 
-def test_a_row_of_sums_is_not_a_track():
+def test_a_frame_that_ends_in_a_total_draws_a_warning():
     speeds, switches, traffic = frames([(0, 500, 80), (0, 500, 80)], track="*")
-    with pytest.raises(railrisk.InputError, match="row of sums"):
+    with pytest.warns(railrisk.RailriskWarning, match="row 2: is called 'Total'"):
         dutch.screen(speeds.assign(track=["A", "Total"]), switches, traffic)
 
 

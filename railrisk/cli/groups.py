@@ -1,0 +1,53 @@
+"""How a group of commands lists them, checks their flags, and is built only when it is used."""
+
+from __future__ import annotations
+
+import inspect
+from importlib import import_module
+from typing import Any
+
+import typer
+from typer.core import TyperGroup
+
+from bn.errors import InputError, Place
+
+
+def _refuse_repeats(command: Any, words: list[str]) -> None:
+    """Typer would take the last of two values, and drop the first without a word."""
+    flags = [word.partition("=")[0] for word in words if word.startswith("--")]
+    for option in command.params:
+        single = not (option.multiple or getattr(option, "is_flag", False))
+        if single and sum(map(flags.count, option.opts)) > 1:
+            raise InputError("is given twice; it takes one value", Place(option.opts[0]))
+
+
+class Group(TyperGroup):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if not set(args) & set(self.commands):
+            _refuse_repeats(self, args)
+        return super().parse_args(ctx, args)
+
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        name, command, words = super().resolve_command(ctx, args)
+        if command and not isinstance(command, TyperGroup):
+            _refuse_repeats(command, words)
+        return name, command, words
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        """With each summary whole, not cut off at the end of the line."""
+        for command in self.commands.values():
+            command.short_help = inspect.cleandoc(command.help or "").partition("\n\n")[0]
+        super().format_commands(ctx, formatter)
+
+
+def built_on_use(module: str, summary: str) -> typer.Typer:
+    """For a module's `app` with so many flags that building it would slow every other command."""
+
+    class BuiltOnUse(TyperGroup):
+        def make_context(
+            self, info_name: str | None, args: list[str], *more: Any, **named: Any
+        ) -> Any:
+            command = typer.main.get_command(import_module(module).app)
+            return command.make_context(info_name, args, *more, **named)
+
+    return typer.Typer(cls=BuiltOnUse, help=summary)
