@@ -123,7 +123,6 @@ class Source(ABC):
         self,
         substance: str | int,
         inputs: Mapping[str, InputValue] | None = None,
-        /,
         **named: InputValue,
     ) -> Rates:
         """The rates at a point. Each input is a state, a number, a distribution or left out.

@@ -25,7 +25,6 @@ def source_or_shipped(model: Source | None) -> Source:
 def query(
     substance: str | int,
     inputs: Mapping[str, InputValue] | None = None,
-    /,
     *,
     model: Source | None = None,
     **named: InputValue,

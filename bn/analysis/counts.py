@@ -83,6 +83,14 @@ def draw_multipliers(
     return {n: np.concatenate([r[n] for r in rounds])[:count] for n in names}, 1 - found / tried
 
 
+def _others(whole: Equation, part: Equation, rng: np.random.Generator, count: int) -> Array:
+    """The rate of the events outside `part`. Gammas add up, so both keep their posterior."""
+    assert whole.events is not None
+    assert part.events is not None
+    shape = whole.events - part.events - PRIOR_EVENTS
+    return (whole.goal - part.goal) * relative_quantiles(shape, spread_shares(rng, count))
+
+
 def _one_round(
     stages: Sequence[Stage], rng: np.random.Generator, count: int
 ) -> tuple[dict[str, Array], NDArray[np.bool_]]:
@@ -93,6 +101,10 @@ def _one_round(
         for column, equation in enumerate(stage.equations):
             if equation.events is not None:
                 goals[:, column] *= relative_quantiles(equation.events, spread_shares(rng, count))
+        for column, part in enumerate(stage.equations):
+            if part.within is not None:
+                whole = stage.equations[part.within]
+                goals[:, part.within] = goals[:, column] + _others(whole, part, rng, count)
         multipliers, solved = solve(stage.equations, goals, known)
         known |= {name: np.where(solved, values, 1) for name, values in multipliers.items()}
         met &= solved

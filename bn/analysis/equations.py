@@ -33,13 +33,15 @@ class Term:
 class Equation:
     """The terms must sum to `goal`. To that end, the parameters `scaled` get a common multiplier.
 
-    `events` is the count that the goal was estimated from, if it was.
+    `events` is the count that the goal was estimated from, if it was. If these events are among
+    those of another equation of the stage, `within` is the position of that one.
     """
 
     goal: float
     events: float | None
     terms: tuple[Term, ...]
     scaled: tuple[str, ...] = ()
+    within: int | None = None
 
     def rate(self, multipliers: Mapping[str, float]) -> float:
         return sum(term.rate for term in self.moved(multipliers).terms)

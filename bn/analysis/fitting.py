@@ -24,6 +24,8 @@ from bn.tables.parameters import Tables, value_of
 
 # Targets that ask for the same factor twice must agree this well.
 AGREEMENT = 1e-6
+_VANISHING = 1e-7
+_SAME_TRAINS = ("substance", "container", "train_km")
 _STEPS = {DERAILMENT: 1, COLLISION: 2, RELEASE: 3}
 _ACCIDENT_FACTORS = {DERAILMENT: DERAILMENT_FACTOR.name, COLLISION: COLLISION_RATE.name}
 
@@ -186,10 +188,10 @@ def _conflict(posed: Posed) -> InputError:
     *others, last = posed
     if not others:
         equation, choices = posed[last]
-        least = equation.rate({name: 0 for names in choices for name in names})
+        least = equation.rate(dict.fromkeys(choices[0], 0))
         return InputError(
-            f"{last} cannot be met: with its factors at 0 the rate is still {least:.6g}, as from "
-            "another substance's fire",
+            f"{last} cannot be met: with its own factors at 0 the rate is still {least:.6g}, from "
+            "fires that the other mode or another substance feeds",
             last.place,
         )
     _, multipliers = _solution({target: posed[target] for target in others}) or ([], {})
@@ -212,6 +214,7 @@ def _fit_together(tables: Tables, targets: Sequence[Target]) -> tuple[Tables, St
     if solution is None:
         raise _conflict(posed)
     equations, multipliers = solution
+    _refuse_vanishing(multipliers, targets)
     try:
         fitted = _scaled(tables, multipliers, targets)
     except InputError as error:
@@ -222,8 +225,34 @@ def _fit_together(tables: Tables, targets: Sequence[Target]) -> tuple[Tables, St
         ) from None
     names = {n for e in equations for term in e.terms for n in term.parameters}.union(multipliers)
     values = {name: fitted.number(name) for name in sorted(names)}
-    moved = tuple(equation.moved(multipliers) for equation in equations)
+    owners = [next(t for t in targets if posed[t][0].terms is e.terms) for e in equations]
+    moved = tuple(
+        replace(equation.moved(multipliers), within=_enclosing(owner, owners))
+        for equation, owner in zip(equations, owners, strict=True)
+    )
     return fitted, Stage(targets[0].step, values, moved)
+
+
+def _refuse_vanishing(multipliers: dict[str, float], targets: Sequence[Target]) -> None:
+    """Targets that leave nothing for one mode would remove its scenarios, such as the BLEVE."""
+    for substance in dict.fromkeys(target.substance for target in targets):
+        own = {name: m for name, m in multipliers.items() if f".{substance}." in name}
+        if own and own[least := min(own, key=own.__getitem__)] < _VANISHING * max(own.values()):
+            named = [target for target in targets if target.substance == substance]
+            raise InputError(
+                f"{' and '.join(map(str, named))} conflict: they leave no releases for {least}. "
+                f"Give {' and '.join(MODES)} a row each in place of release; a count may be 0",
+                named[-1].place,
+            )
+
+
+def _enclosing(part: Target, targets: Sequence[Target]) -> int | None:
+    """The position of the count of all releases in the same train-km, if there is one."""
+    for position, whole in enumerate(targets):
+        alike = all(getattr(whole, key) == getattr(part, key) for key in _SAME_TRAINS)
+        if alike and whole.result.name == RELEASE and (whole.events or 0) > (part.events or 0):
+            return position
+    return None
 
 
 def _scaled(tables: Tables, multipliers: dict[str, float], targets: Sequence[Target]) -> Tables:

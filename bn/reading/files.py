@@ -37,6 +37,7 @@ if TYPE_CHECKING:
 MAX_FILE_BYTES = 500_000_000
 DECIMAL_MARKS: dict[str, Mark] = {"point": ".", ".": ".", "comma": ",", ",": ","}
 
+_JSON = re.compile(r'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:')
 # The apostrophe that keeps a spreadsheet from running a CSV cell as a formula.
 _FORMULA_GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")
 
@@ -159,6 +160,8 @@ class _Loader:
     def csv(self, file: FileContent) -> Table:
         place = Place(file.name)
         text = delimited.decode(file.content, place)
+        if _JSON.match(text):
+            raise InputError("is JSON or GeoJSON; expected a table: CSV, xlsx or Parquet", place)
         lines = max(text.count("\n"), text.count("\r"))
         self.schema.check_size(lines - MAX_TITLE_ROWS, 0, place)
         declared = delimited.declared_separator(text)

@@ -36,13 +36,14 @@ class Field:
     def in_kilometres(self) -> tuple[str, ...]:
         """The headers under which a field such as `from_m` holds kilometres."""
         names = (self.name, *self.aliases) if self.unit == "m" else ()
-        return tuple(f"{name[:-2]}_km" for name in names if name.endswith("_m"))
+        return tuple(f"{name.removesuffix('_m')}_km" for name in names)
 
     def holds_kilometres(self, header: str) -> bool:
         return fold(_bare(header)) in map(fold, self.in_kilometres)
 
 
 def _bare(header: str) -> str:
+    header = re.sub(r"[(\[]\s*[-–1]\s*[)\]]", "", header).replace("°", " deg")
     return re.sub(r"[()\[\]]", " ", header).strip().lstrip("#")
 
 
@@ -107,8 +108,14 @@ class Schema:
             unknown = isinstance(cell, str) and not self.field_of(cell)
             if unknown and (meant := self._meant(str(cell), absent)):
                 suggested.add(meant)
+                unit = re.search(r"[(\[].*[)\]]", str(cell))
+                convert = (
+                    f"Then convert its numbers too: {unit[0][:40]} is not read. " if unit else ""
+                )
+                if unit and "%" in unit[0]:
+                    convert = "Then write each cell as 0.9 or 90%, not as 90. "
                 faults.add(
-                    f"the column {shown(cell)} is not known. Did you mean '{meant}'? "
+                    f"the column {shown(cell)} is not known. Did you mean '{meant}'? {convert}"
                     "If not, give it a name that is further from that one",
                     place,
                 )

@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -29,13 +28,13 @@ from bn.tables.overlay import BASE_COLUMN, FORMAT_VERSION, VERSION_ROW, lay_over
 from bn.tables.parameters import Tables
 from railrisk.analysis.networks import NetworkSource, WeightedNetwork
 from railrisk.analysis.outputs import PathLike, records
-from railrisk.analysis.records import RECORD_COLUMN, last_calibration, record_text
+from railrisk.analysis.records import RECORD_COLUMN, calibrations, record_text
 from railrisk.analysis.scope import model_files, optional_network
 from railrisk.analysis.targets import read_target_table, read_targets
 from railrisk.output.files import check_output, write_table
 from railrisk.output.xlsx_file import Heading, Page
 from railrisk.point import source_or_shipped
-from railrisk.provenance import model_lines
+from railrisk.provenance import model_lines, overlay_names
 
 OVERLAY_ENDINGS = (".xlsx", ".csv")
 _INTERVAL_DRAWS = 2000
@@ -94,16 +93,16 @@ class Calibration:
     @cached_property
     def _all_stages(self) -> list[Stage]:
         """With those of an earlier calibration that this one has neither redone nor upset."""
-        overlay, earlier = last_calibration(self._start.tables)
+        file, earlier = calibrations(self._start.tables)
         redone = {name for stage in self._stages for name in stage.fitted}
         kept = []
         for stage in earlier:
             now = {name: self._fitted.number(name) for name in stage.values}
             if now == stage.values and not stage.fitted & redone:
                 kept.append(stage)
-            elif overlay and (lost := sorted(stage.fitted - redone)):
+            elif lost := sorted(stage.fitted - redone):
                 warnings.warn(
-                    f"{', '.join(lost)} came from {overlay.name}, whose targets and intervals for "
+                    f"{', '.join(lost)} came from {file}, whose targets and intervals for "
                     "them are no longer kept. To keep them, calibrate to all targets in one run",
                     RailriskWarning,
                     stacklevel=2,
@@ -144,7 +143,7 @@ class Calibration:
 
     @property
     def _included(self) -> list[str]:
-        return [Path(overlay.name).name for overlay in self._start.tables.overlays]
+        return overlay_names(self._start)
 
     def lines(self) -> list[str]:
         """What the calibration rests on, and how its overlay is used."""
@@ -154,13 +153,13 @@ class Calibration:
         else:
             lines.append("Means over the priors.")
         for target in self._targets:
-            if target.events == 0 and target.rate > target.computed(self._start.tables):
+            if target.events == 0 and target.rate > 1.001 * target.computed(self._start.tables):
                 lines.append(
                     f"Note: '{target.name}' rises although no event was seen. Its train-km are too "
                     "few to show a rate as low as the model's, so consider leaving it out."
                 )
         if self._included:
-            names = ", ".join(self._included).replace("set.csv", "--set")
+            names = ", ".join(self._included)
             lines.append(f"The overlay includes the values of {names}, so use it alone.")
         base = self._fitted.workbooks.fingerprint
         lines.append(f"Laid over the workbooks (model {base}), it gives model {self.model}.")

@@ -14,7 +14,7 @@ import pandas as pd
 
 from bn.analysis.evaluation import Evaluation
 from bn.catalog import RELEASE, SCENARIO_NOTE
-from bn.errors import InputError, Place
+from bn.errors import Fault, InputError, Place
 from bn.evidence import InputValue
 from bn.model import Model, load_model
 from bn.reading.files import TableSource
@@ -199,11 +199,16 @@ def _side(changes: Changes, model: Model) -> _Side:
     side.traffic = values.pop(TRAFFIC, None)
     side.inputs = {n: value for n, value in values.items() if _input_name(side.model, n)}
     settings = {name: value for name, value in values.items() if name not in side.inputs}
+    if "substance" in settings:
+        raise InputError("both sides have the same substance; query each of the two instead")
     for name in settings.keys() - side.model.parameters.keys():
         if "." not in name and (meant := model.catalog.input_vocabulary.suggest(name, 0.85)):
             raise InputError(f"there is no input or parameter '{name}'. Did you mean '{meant}'?")
     if overlays or settings:
-        side.model = side.model.with_overlays(overlays, settings=settings)
+        try:
+            side.model = side.model.with_overlays(overlays, settings=settings)
+        except InputError as error:
+            raise InputError(Fault(str(f).removeprefix("--set ")) for f in error.faults) from None
     return side
 
 
@@ -214,7 +219,6 @@ def _reads_alike(one: Model, other: Model) -> bool:
 def compare(
     substance: str | int | None = None,
     inputs: Inputs = None,
-    /,
     *,
     a: Changes = None,
     b: Changes = None,

@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from bn.errors import InputError
 from bn.probability import Array
 from bn.reading.table import Table
 from bn.tables.parameters import Tables
-from railrisk.analysis.records import last_calibration
+from railrisk.analysis.records import calibrations
 from railrisk.analysis.scope import Scope
 from railrisk.analysis.screened_rows import GEOMETRY
 
@@ -70,10 +69,10 @@ class Plan:
         self.origins[name] = origin
 
     def _add_calibration(self) -> None:
-        overlay, stages = last_calibration(self.tables)
-        if not overlay or not (names := uncertain_parameters(stages)):
+        file, stages = calibrations(self.tables)
+        if not (names := uncertain_parameters(stages)):
             return
-        self.stages, file = stages, Path(overlay.name).name
+        self.stages = stages
         for name in names:
             self._add(name, f"the counts behind {file}")
         self.lines.append(f"{file}: calibrated again for each draw of its counted rates.")

@@ -18,7 +18,7 @@ from bn.errors import Faults, InputError, Place
 from bn.evidence import InputValue, state_of
 from bn.model import Model
 from bn.source import Source
-from bn.tables.structure import NETWORKS, PRIMARY, SECONDARY
+from bn.tables.structure import NETWORKS, PRIMARY, SECONDARY, Structure
 from railrisk.analysis.outputs import PathLike, records, write_analysis
 from railrisk.analysis.scope import Inputs, Scope, pairs_of, scope_of
 from railrisk.point import source_or_shipped
@@ -105,11 +105,22 @@ class Explanation:
         """Draw the distributions, as .png, .svg or .pdf."""
         from railrisk.analysis.charts import distribution_chart
 
-        distribution_chart(path, self.sections(), bool(self.given), self.unit, self.title)
+        distribution_chart(
+            path, self.sections(), bool(self.given), self.unit, self._scope.captioned(self.title)
+        )
 
 
-def _listed(names: str | Sequence[str] | None) -> Sequence[str]:
+def _listed(names: str | Sequence[str] | Mapping[str, object] | None) -> Sequence[str]:
+    if isinstance(names, Mapping):
+        return [f"{node}={state}" for node, state in names.items()]
     return [names] if isinstance(names, str) else names or ()
+
+
+def _node(structure: Structure, name: str) -> str:
+    """A node by its own name, or by that of a result or target which it gives."""
+    if not structure.node_vocabulary.find(name) and (found := measure_names(structure).find(name)):
+        return measures(structure)[found].node
+    return structure.node_vocabulary.get(name)
 
 
 def _event(model: Model, given: Sequence[str]) -> dict[str, tuple[str, tuple[str, ...]]]:
@@ -193,10 +204,9 @@ def _node_rates(
 def explain(
     substance: str | int,
     inputs: Inputs = None,
-    /,
     *,
     nodes: str | Sequence[str] | None = None,
-    given: str | Sequence[str] | None = None,
+    given: str | Sequence[str] | Mapping[str, object] | None = None,
     model: Source | None = None,
     **named: InputValue,
 ) -> Explanation:
@@ -209,7 +219,7 @@ def explain(
     source = source_or_shipped(model).model()
     structure = source.tables.structure
     scope = scope_of(source, substance, None).with_inputs(pairs_of(inputs, named))
-    names = list(dict.fromkeys(map(structure.node_vocabulary.get, _listed(nodes))))
+    names = list(dict.fromkeys(_node(structure, name) for name in _listed(nodes)))
     conditions = _event(source, _listed(given))
     event: dict[str, Sequence[str]] = {}
     for node, states in conditions.values():

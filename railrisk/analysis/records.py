@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import json
 import math
+import warnings
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from bn.analysis.counts import Stage
 from bn.analysis.equations import Equation, Term
-from bn.errors import InputError
+from bn.errors import InputError, RailriskWarning
 from bn.reading.files import FileContent, TableSource, read_table
 from bn.reading.header import Field, Schema
 from bn.tables.overlay import SCHEMA as OVERLAY_SCHEMA
@@ -31,6 +33,7 @@ def record_text(stage: Stage, order: int, stages: int) -> str:
         {
             "goal": equation.goal,
             "events": equation.events,
+            "within": equation.within,
             "scaled": list(map(names.index, equation.scaled)),
             "terms": [[t.rate, *map(names.index, t.parameters)] for t in equation.terms],
         }
@@ -55,11 +58,15 @@ def _stage(content: dict[str, Any], tables: Tables) -> Stage:
             None if entry["events"] is None else _positive(entry["events"] + 1) - 1,
             tuple(Term(_positive(t[0]), tuple(names[i] for i in t[1:])) for t in entry["terms"]),
             tuple(names[index] for index in entry["scaled"]),
+            entry.get("within"),
         )
         for entry in content["equations"]
     )
     if not equations or not all(equation.terms for equation in equations):
         raise ValueError("no terms")
+    for entry in content["equations"]:
+        if (whole := entry.get("within")) is not None:
+            _positive(content["equations"][whole]["events"] - entry["events"])
     return Stage(int(content["step"]), values, equations)
 
 
@@ -89,12 +96,30 @@ def read_stages(overlay: TableSource, tables: Tables) -> list[Stage]:
     return [stage for _, stage in stages]
 
 
-def last_calibration(tables: Tables) -> tuple[FileContent | None, Sequence[Stage]]:
-    """The last calibration among the overlays. It includes those that it was made on top of."""
+def calibrations(tables: Tables) -> tuple[str, Sequence[Stage]]:
+    """The names of the calibrations among the overlays, and their stages. A later one wins."""
+    names: list[str] = []
+    kept: list[Stage] = []
     for overlay in reversed(tables.overlays):
-        if stages := read_stages(overlay, tables):
-            return overlay, stages
-    return None, ()
+        later, name = list(kept), Path(overlay.name).name
+        refitted = {parameter for stage in later for parameter in stage.fitted}
+        for stage in read_stages(overlay, tables):
+            if not stage.fitted & refitted and all(_agree(stage, other) for other in later):
+                kept.append(stage)
+            elif lost := sorted(stage.fitted - refitted):
+                warnings.warn(
+                    f"{name}: its intervals for {', '.join(lost)} are left out, since it was made "
+                    f"apart from {names[0]}. Calibrate to all targets in one run",
+                    RailriskWarning,
+                    stacklevel=2,
+                )
+        names += [name] * (len(kept) > len(later))
+    return " and ".join(reversed(names)), sorted(kept, key=lambda stage: stage.step)
+
+
+def _agree(one: Stage, other: Stage) -> bool:
+    """Whether they rest on the same values of the parameters that they share."""
+    return all(other.values.get(name, value) == value for name, value in one.values.items())
 
 
 def is_calibration(file: FileContent) -> bool:

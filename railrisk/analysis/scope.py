@@ -67,6 +67,11 @@ class Scope:
             if any(name not in (*part.given, *part.weights.axes) for part in self.parts)
         ]
 
+    def captioned(self, title: str) -> str:
+        """For a chart, which may be filed without its table."""
+        given = "; ".join(f"{name} {text}" for name, text in self.inputs.items())
+        return f"{title} ({given})" if given else title
+
     def lines(self) -> list[str]:
         lines = list(self.network.lines) if self.network else []
         if self.inputs:

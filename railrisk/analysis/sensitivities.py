@@ -102,7 +102,7 @@ class Sensitivity:
         ours = self.assumptions[~self.assumptions.index.isin(largest.index)].head(top // 4)
         swings = pd.concat([self.inputs, self.choices.query("status != @PUBLISHED")])
         swings = swings[swings["swing"] > 0].sort_values("swing", ascending=False, kind="stable")
-        title = f"{self.title}, model {self.model}"
+        title = self._scope.captioned(f"{self.title}, model {self.model}")
         tornado_chart(path, largest, ours, swings.head(top), self.value, title)
 
 
@@ -156,7 +156,6 @@ def result_named(model: Model, name: str) -> Result:
 def sensitivity(
     substance: str | int | None = None,
     inputs: Inputs = None,
-    /,
     *,
     result: str = RELEASE,
     network: NetworkSource | None = None,

@@ -106,7 +106,12 @@ class Uncertainty:
         """Draw each result's interval, as .png, .svg or .pdf."""
         from railrisk.analysis.charts import interval_chart
 
-        interval_chart(path, self.results, self.unit, f"{self.title}, model {self.model}")
+        interval_chart(
+            path,
+            self.results,
+            self.unit,
+            self._scope.captioned(f"{self.title}, model {self.model}"),
+        )
 
 
 def _split(
@@ -129,7 +134,6 @@ def _split(
 def uncertainty(
     substance: str | int | None = None,
     inputs: Inputs = None,
-    /,
     *,
     ranges: TableSource | Sequence[TableSource] | None = None,
     draws: int = 1000,

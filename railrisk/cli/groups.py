@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import itertools
 from importlib import import_module
 from typing import Any
 
@@ -11,26 +12,36 @@ from typer.core import TyperGroup
 
 from bn.errors import InputError, Place
 
+_ANSWERS = ("yes", "no", "ja", "nee", "nein", "true", "false")
 
-def _refuse_repeats(command: Any, words: list[str]) -> None:
-    """Typer would take the last of two values, and drop the first without a word."""
+
+def _check_flags(command: Any, words: list[str]) -> None:
+    """Typer would drop the first of two values without a word, and take `yes` for a file."""
     flags = [word.partition("=")[0] for word in words if word.startswith("--")]
     for option in command.params:
         single = not (option.multiple or getattr(option, "is_flag", False))
         if single and sum(map(flags.count, option.opts)) > 1:
             raise InputError("is given twice; it takes one value", Place(option.opts[0]))
+        for word, after in itertools.pairwise(words):
+            if (
+                getattr(option, "is_flag", False)
+                and word in option.opts
+                and after.lower() in _ANSWERS
+            ):
+                how = f"; for no, give {option.secondary_opts[0]}" if option.secondary_opts else ""
+                raise InputError(f"takes no value: leave out '{after}'{how}", Place(word))
 
 
 class Group(TyperGroup):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         if not set(args) & set(self.commands):
-            _refuse_repeats(self, args)
+            _check_flags(self, args)
         return super().parse_args(ctx, args)
 
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
         name, command, words = super().resolve_command(ctx, args)
         if command and not isinstance(command, TyperGroup):
-            _refuse_repeats(command, words)
+            _check_flags(command, words)
         return name, command, words
 
     def format_commands(self, ctx: Any, formatter: Any) -> None:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bn.errors import InputError
+from bn.errors import InputError, RailriskWarning
 from railrisk import dutch
 from railrisk.cli.console import notice, print_json, say
 from railrisk.cli.dutch_console import (
@@ -39,7 +40,9 @@ def _report(result: Result, files: tuple[str, str, str], keywords: dict[str, Any
     if result.method != "module3":
         return result_html(result)
     try:
-        network = screen(*files, model=keywords["model"], decimal=keywords["decimal"])
+        # What the network leaves unread would sound as if Module III had.
+        with warnings.catch_warnings(action="ignore", category=RailriskWarning):
+            network = screen(*files, model=keywords["model"], decimal=keywords["decimal"])
     except InputError as error:
         notice(f"Note: the report has no network beside Module III: {error.faults[0]}")
         return result_html(result)

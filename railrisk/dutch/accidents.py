@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from bn.reading.files import TableSource
 from railrisk.dutch.categories import NO_CATEGORY, RAIL, SubstanceMapping, read_mapping
 from railrisk.dutch.figures import COMPUTED, NOT_COVERED, Row, figures, source_of
 from railrisk.dutch.periods import period_shares
-from railrisk.dutch.railways import CONTAINERS, NEAR_SWITCH, WAGONS
-from railrisk.dutch.records import Records, need, number, or_else, read_records
+from railrisk.dutch.railways import CONTAINERS, NEAR_SWITCH, WAGONS, need_traffic
+from railrisk.dutch.records import Records, number, or_else, read_records
 from railrisk.dutch.result import Result, frame_of, notes_of, summary_of, totals_of
 from railrisk.dutch.through import LENGTH, Counts, length_notes, read_sections
 
@@ -17,16 +18,19 @@ TITLE = "RBM II, rail"
 RATE, FREQUENCY = "accidents_per_wagon_km", "accidents_per_year"
 EVENT = "This is an accident frequency, not a release frequency: most accidents release nothing."
 MAX_CROSSINGS_PER_KM = 100
-CROSSINGS = number(
-    "crossings_per_km",
-    "overwegen per km",
-    maximum=MAX_CROSSINGS_PER_KM,
-    confusable=("crossings", "level_crossings", "overwegen"),
+CROSSINGS = replace(
+    number(
+        "crossings_per_km",
+        "overwegen per km",
+        maximum=MAX_CROSSINGS_PER_KM,
+        confusable=("crossings", "level_crossings", "overwegen"),
+    ),
+    blank="0",
 )
 _SPEED = number(
     "speed_kmh", "speed", "snelheid", unit="km/h", positive=True, maximum=600, required=True
 )
-_TRACK_ENTRIES = (_SPEED, NEAR_SWITCH, CROSSINGS)
+_TRACK_ENTRIES = (_SPEED, replace(NEAR_SWITCH, blank="no"), CROSSINGS)
 
 
 def is_high_speed(speed_kmh: Any) -> Any:
@@ -60,8 +64,7 @@ def _track(row: Row) -> Row:
 
 
 def _section(row: Row) -> Row:
-    if row["containers_per_year"] is None:
-        need(row, "wagons_per_year")
+    need_traffic(row)
     cargo, length_km = row["category"], or_else(row["length_km"], 1.0)
     wagons = rail_equivalents(cargo.category, row["wagons_per_year"], row["containers_per_year"])
     result = {

@@ -13,6 +13,7 @@ from bn.reading.files import TableSource
 from bn.reading.labels import Vocabulary, fold
 from railrisk.dutch.figures import DATA, Row, figures
 from railrisk.dutch.records import Entry, label, number, parsed, read_records, wrong
+from railrisk.point import source_or_shipped
 
 MAPPING_FILE = DATA / "mapping.csv"
 MAPPING_VERSION = 1
@@ -66,6 +67,11 @@ def _rail(cell: object) -> tuple[str, ...] | None:
 _FINDERS = {MODULE3: _module3, RAIL: _rail}
 
 
+def english_name(substance: object) -> str | None:
+    """Of a Swiss substance. Asked last, since it reads the workbooks."""
+    return source_or_shipped(None).catalog.substance_vocabulary.find(substance)
+
+
 def _expected(scheme: str) -> str:
     if scheme == RAIL:
         return f"a rail category ({', '.join(rail_names().names)})"
@@ -96,6 +102,8 @@ class SubstanceMapping:
                 options = " and ".join(sorted("/".join(option) for option in found))
                 raise InputError(f"the mapping joins {shown(cell)} to both {options}; name one")
             return Cargo("/".join(foreign), found.pop() if found else (), mapped=True)
+        if name := self._substances.find(english_name(cell)):
+            return self.cargo(name, scheme)
         close = self._substances.suggest(cell, 0.8)
         raise InputError(
             f"{shown(cell)} is not covered by this method; expected {_expected(scheme)} or a "

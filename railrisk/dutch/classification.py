@@ -15,8 +15,9 @@ from railrisk.dutch.result import Result, frame_of, notes_of
 
 NOT_RELEVANT = "NR"
 MAX_K = 6000
-# No liquid that is carried has a lower flash point, so a lower number is in °C.
-MIN_FLASH_POINT_K = 150
+# Nothing that is carried has a lower flash point, so a lower number is in °C.
+MIN_FLASH_POINT_K = {"gas": 80, "other": 150}
+CRYOGENIC_BELOW_K = 150
 STATES = Vocabulary(
     "a state", {"gas": ("G",), "liquid": ("L", "vloeistof"), "solid": ("S", "vast")}
 )
@@ -73,7 +74,7 @@ _PROPERTIES = [e.field.name for e in ENTRIES if e.field.name not in ("name", "ge
 
 def _check(row: Row) -> None:
     boiling, flash = row["boiling_k"], row["flash_point_k"]
-    if flash is not None and flash < MIN_FLASH_POINT_K and _state(row) == "liquid":
+    if flash is not None and flash < MIN_FLASH_POINT_K["gas" if _state(row) == "gas" else "other"]:
         raise wrong("flash_point_k", f"found {flash:g}; expected kelvin, which is °C + 273.15")
     if boiling is not None and flash is not None and flash > boiling:
         raise wrong("flash_point_k", "is above the boiling point; both must be in kelvin")
@@ -217,6 +218,8 @@ def _classified(row: Row) -> Row:
     # Beside a hazard number, a boiling point alone only picks the rail category's example.
     if not by_number or any(row[name] is not None for name in _PROPERTIES if name != "boiling_k"):
         result |= _module3(row, notes)
+        if (row["boiling_k"] or MAX_K) < CRYOGENIC_BELOW_K and not row["carried"]:
+            notes.append(f"It boils at {row['boiling_k'] - 273.15:.0f} °C. Is boiling_k in kelvin?")
     if by_number:
         result |= _rail(row, notes)
     return result | {"note": " ".join(notes)}

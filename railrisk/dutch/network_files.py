@@ -12,7 +12,7 @@ from bn.reading.files import TableSource, read_table
 from bn.reading.table import Table
 from bn.source import Source
 from railrisk.dutch.accidents import CROSSINGS
-from railrisk.dutch.categories import Cargo, SubstanceMapping
+from railrisk.dutch.categories import RAIL, Cargo, SubstanceMapping
 from railrisk.dutch.figures import Row
 from railrisk.dutch.periods import PERIOD_ENTRIES
 from railrisk.dutch.railways import (
@@ -22,6 +22,7 @@ from railrisk.dutch.railways import (
     TRACK_TYPE,
     WARM_BLEVE_SHARE,
     WIDTH,
+    need_traffic,
 )
 from railrisk.dutch.records import Entry, Records, number, parsed, read_records
 from railrisk.dutch.through import LARGE_SHARE
@@ -79,7 +80,7 @@ def _read_traffic(
         parsed(TRACK.name, track_of, *TRACK.aliases, required=True),
         parsed(SUBSTANCE.name, cargo_of, *SUBSTANCE.aliases, "category", required=True),
         *(
-            replace(number(name), field=fields[name])
+            replace(number(name), field=replace(fields[name], required=False))
             for name in ("wagons_per_year", "factor", "max_speed_kmh")
         ),
         *_TRAFFIC_ENTRIES,
@@ -90,6 +91,7 @@ def _read_traffic(
         Entry(f, lambda table: [None] * len(table)) for n, f in fields.items() if n not in names
     ]
     records = read_records(traffic, schema.name, read, decimal, max_rows=schema.max_rows)
+    records.each(need_traffic)
     records.refuse_doubles([TRACK.name, SUBSTANCE.name], "give one row with their sum")
     return records
 
@@ -132,6 +134,8 @@ def read_dutch_network(
         traffic = _read_traffic(files["traffic"], tracks, mapping, scheme, source, decimal)
     faults.raise_any()
     sections["speed_kmh"] = speeds.numbers("speed_kmh").tolist()
+    for entry in (CROSSINGS,) if scheme == RAIL else (WIDTH,):
+        entry.mention_blanks(speeds, sections[entry.field.name])
     speeds.mention_unread(speeds.other_headers)
     origins = [*(f"{name}: {table.origin}" for name, table in tables.items()), *traffic.origins]
     flows_on = _flows_on(traffic.rows, tracks)

@@ -53,7 +53,10 @@ CRASH_BUFFERS = _crash_buffers()
 WARM_BLEVE_SHARE = share("warm_bleve_share", confusable=("warm_bleve", "bleve_share"))
 TRACK_TYPE = parsed("track_type", TRACK_TYPES.get, "spoortype")
 NEAR_SWITCH = yes_no("near_switch", "wissel", confusable=("switch", "switches", "wissels"))
-WIDTH = number("width_m", "breedte_m", "width", "breedte", "Breite", unit="m", maximum=MAX_WIDTH_M)
+WIDTH = replace(
+    number("width_m", "breedte_m", "width", "breedte", "Breite", unit="m", maximum=MAX_WIDTH_M),
+    blank="a narrow bundle",
+)
 ETCS = yes_no("etcs", "ERTMS")
 
 
@@ -90,9 +93,13 @@ def buffer_note(category: str, buffered: float | None) -> str:
     )
 
 
-def _rated(row: Row, category: str) -> Rated:
+def need_traffic(row: Row) -> None:
     if row["containers_per_year"] is None:
         need(row, "wagons_per_year")
+
+
+def _rated(row: Row, category: str) -> Rated:
+    need_traffic(row)
     track_type = row["track_type"]
     if track_type is None:
         need(row, "near_switch", why="when there is no track_type")

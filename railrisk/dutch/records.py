@@ -42,10 +42,21 @@ class _Arguments(Table):
 
 @dataclass(frozen=True)
 class Entry:
-    """A column, and how to read it. A blank cell is None."""
+    """A column, and how to read it. A blank cell is None.
+
+    `blank` says what such a cell stands for, where that is the mildest case.
+    """
 
     field: Field
     read: Callable[[Table], list[Any]]
+    blank: str = ""
+
+    def mention_blanks(self, table: Table, values: Sequence[object]) -> None:
+        """Blanks among filled cells may be merged cells, saved as CSV."""
+        rows = [index for index, value in enumerate(values) if value is None]
+        if self.blank and 0 < len(rows) < len(values):
+            text = f"is blank in {len(rows):,} of {len(values):,} rows, and taken as {self.blank}"
+            table.mention(text, table.place_of(rows[0], self.field.name))
 
 
 def number(
@@ -202,8 +213,10 @@ def read_records(
         table.faults.raise_any()
         if mention_others:
             table.mention_unread(table.other_headers)
-        for key, values in zip(names, columns, strict=True):
-            if key in given and None not in values:
+        for entry, key, values in zip(entries, names, columns, strict=True):
+            if key not in given:
+                entry.mention_blanks(table, values)
+            elif None not in values:
                 table.mention(f"every row has its own {key}, so the one given is not used")
         rows = [
             {key: given.get(key) if v is None else v for key, v in zip(names, row, strict=True)}
@@ -232,7 +245,7 @@ def or_else(value: T | None, default: T) -> T:
 
 def pairs_of(given: str | Mapping[str, object], keyword: str) -> list[tuple[str, object]]:
     """`A=10,C3=50`, or with decimal commas `A=0,5; C3=2`."""
-    if isinstance(given, Mapping):
+    if not isinstance(given, str) and hasattr(given, "items"):
         pairs = list(given.items())
     else:
         pieces: list[str] = []

@@ -112,7 +112,9 @@ def read_sections(
     if pairs:
         rows: dict[Cargo, Row] = {}
         for keyword, (column, given) in pairs.items():
-            found = read_pairs(given or "", keyword, lambda c: mapping.cargo(c, scheme))
+            found = read_pairs(
+                "" if given is None else given, keyword, lambda c: mapping.cargo(c, scheme)
+            )
             for cargo, count in found.items():
                 rows.setdefault(cargo, {**records.rows[0], "category": cargo})[column] = count
         return replace(records, rows=list(rows.values()))
@@ -173,6 +175,12 @@ def toxic_shares(data: Mapping[str, Any], flammable: str | None) -> dict[str, fl
 def _in_tunnel(row: Row, category: str) -> tuple[str, str]:
     if (row.get("tunnel_m") or 0) <= figures("module3")["route"]["closed_tunnel_above_m"]:
         return COMPUTED, ""
+    if (row["length_km"] or 0) * 1000 > row["tunnel_m"] * (1 + ROUNDING):
+        raise wrong(
+            "tunnel_m",
+            f"is shorter than the section of {row['length_km']:g} km; give the tunnel and the "
+            "open route as two sections",
+        )
     if group_of(category).endswith("F"):
         return NOT_APPLICABLE, "Flammable goods add no risk beside a long closed tunnel (§2.3.3)."
     return COMPUTED, "Computed as an open route; in a tunnel, large amounts need a study (§2.3.3)."

@@ -43,8 +43,17 @@ ENTRIES = (
 @cache
 def _fairways() -> tuple[Vocabulary, dict[str, Row]]:
     rows = {row["name"]: row for row in figures("fairways")["fairways"]["rows"]}
-    spellings = {name: [str(r["number"]), *r.get("spellings", ())] for name, r in rows.items()}
+    spellings = {
+        name: [str(row["number"]), *row.get("spellings", ()), *_other_names(name)]
+        for name, row in rows.items()
+    }
     return Vocabulary("", spellings), rows
+
+
+def _other_names(name: str) -> list[str]:
+    waterway, mark, section = name.partition("_")
+    others = figures("fairways")["fairways"]["also_called"].get(waterway, ())
+    return [f"{other}{mark}{section}" for other in others]
 
 
 def _kilometres(row: Row) -> range | None:
@@ -76,13 +85,13 @@ def _listed(section: Row, kilometres: range | None) -> tuple[float, str, str]:
         int(km): rate for km, rate in section.get("kilometres", {}).items()
     }
     usual, note = float(section["rate"]), section.get("remark", "")
-    if kilometres is None:
+    met = [str(km) for km in exceptions if km in (kilometres or ())]
+    if not kilometres or not met:
         if exceptions:
-            listed = ", ".join(map(str, exceptions))
-            note = f"{section['name']} has other rates at km {listed}; give km and to_km for those."
-        return usual, "Table 5.5", note
-    met = [str(km) for km in exceptions if km in kilometres]
-    if not met:
+            note = (
+                f"{section['name']} has other rates at km {', '.join(map(str, exceptions))}; give "
+                "km and to_km for those. They are Table 5.6's Subkm, not the marks on the bank."
+            )
         return usual, "Table 5.5", note
     rate = sum(exceptions.get(km, usual) for km in kilometres) / len(kilometres)
     tables = "Table 5.6" if len(met) == len(kilometres) else "Table 5.5, and 5.6"
@@ -98,10 +107,19 @@ def _damage_rate(row: Row) -> tuple[str, float | None, str, str]:
         return name or given, row["damages_per_vessel_km"], "given", ""
     if name:
         return name, *_listed(sections[name], _kilometres(row))
-    if parts := [n for n in sections if fold(n.rpartition("_")[0] or n) == fold(given)]:
+    parts = [
+        section
+        for section in sections
+        if fold(given) in (fold(n.partition("_")[0]) for n in (section, *_other_names(section)))
+    ]
+    if parts:
         raise wrong("fairway", f"{shown(given)} has several sections; name one: {', '.join(parts)}")
     close = names.suggest(given, 0.8) if given and not given.isdigit() else None
     hint = f" Did you mean '{close}'?" if close else ""
+    if close and row["cemt_class"] is not None:
+        # A listed fairway's rate may be a hundred times its class's default.
+        problem = f"{shown(given)} is not in Table 5.5.{hint} If not, give its name as the section"
+        raise wrong("fairway", problem)
     if row["cemt_class"] is None:
         found = f"{shown(given)} is not covered by Table 5.5" if given else "is not given"
         raise wrong(
@@ -113,7 +131,7 @@ def _damage_rate(row: Row) -> tuple[str, float | None, str, str]:
     rate = figures("fairways")["cemt"]["classes"].get(str(row["cemt_class"]))
     if rate is None:
         return given, None, f"CEMT {cemt}", f"Table 5.7 has no default for CEMT class {cemt}."
-    note = f"{shown(given)} is not in Table 5.5, so its class's default is taken.{hint}"
+    note = f"{shown(given)} is not in Table 5.5, so its class's default is taken."
     return given, rate, f"Table 5.7, CEMT {cemt}", note if given else ""
 
 

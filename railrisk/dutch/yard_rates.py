@@ -9,12 +9,14 @@ from railrisk.dutch.figures import figures
 
 ARRIVAL, INTERACTION = "arrival_departure", "shunting_interaction"
 STANDING, FIRE_BLEVE = "standing", "fire_bleve"
+WITH_LOCO_CHANGES = ("loco_change", "composing")
 PROTECTIONS = Vocabulary(
     "a protection system that the method covers",
     {
         "ncbg": ("none", "geen", "NCGB"),
         "atb_eg": ("ATB",),
         "atb_vv": (),
+        "no_atb_vv": ("geen ATB-vv", "zonder ATB-vv"),
         "ertms": ("ETCS",),
     },
 )

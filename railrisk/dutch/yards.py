@@ -11,15 +11,16 @@ import pandas as pd
 from bn.errors import InputError
 from bn.reading import xlsx
 from bn.reading.files import MAX_FILE_BYTES, FileContent, TableSource, load_file
-from bn.reading.labels import fold
+from bn.reading.labels import Vocabulary
 from railrisk.dutch.accidents import rail_equivalents
 from railrisk.dutch.categories import NO_CATEGORY, RAIL, read_mapping
 from railrisk.dutch.figures import COMPUTED, NOT_APPLICABLE, NOT_COVERED, Row, figures, source_of
 from railrisk.dutch.periods import PERIOD_ENTRIES, period_shares
-from railrisk.dutch.railways import CONTAINERS, WAGONS
+from railrisk.dutch.railways import CONTAINERS, WAGONS, need_traffic
 from railrisk.dutch.records import (
     label,
     need,
+    not_both,
     number,
     or_else,
     parsed,
@@ -36,6 +37,7 @@ from railrisk.dutch.yard_rates import (
     INTERACTION,
     PROTECTIONS,
     STANDING,
+    WITH_LOCO_CHANGES,
     bleve_per_wagon,
     operations,
     rate_per_wagon,
@@ -47,6 +49,8 @@ _RULED_OUT = {
     "one_sided": "Strong wagons do not leak in a one-sided accident (§3.3.3).",
     STANDING: "A standing wagon only fails at once (Table 3-9).",
 }
+_ONE_WAY_NAMES = Vocabulary("", {"arrival": ("aankomst",), "departure": ("vertrek",)})
+_LOCATIONS_SHEET = Vocabulary("", {"locations": ("location", "locaties", "locatie")})
 ENTRIES = (
     label("stream", "stofstroom", "name"),
     parsed("operation", lambda c: operations().get(c), "handeling", "scenario", required=True),
@@ -54,7 +58,8 @@ ENTRIES = (
     CONTAINERS,
     parsed("protection", PROTECTIONS.get, "beveiliging", "protection_system"),
     share("atb_vv_share"),
-    number("times", "loco_changes", "locwissels", "n_lk", "n_ls", maximum=1000),
+    number("times", maximum=1000),
+    number("loco_changes", "locwissels", maximum=1000),
     number("hours", "verblijftijd", "standing_hours", unit="h", positive=True, maximum=8784),
     share("flammable_share", confusable=("flammable",)),
     yes_no("beside_liquids"),
@@ -70,14 +75,32 @@ def _wagons(row: Row) -> float:
 
 
 def _check(row: Row) -> None:
-    if row["containers_per_year"] is None:
-        need(row, "wagons_per_year")
+    need_traffic(row)
     if row["operation"] == FIRE_BLEVE:
         raise wrong("operation", "the fire BLEVE follows from the rows of standing; give those")
     if row["operation"] in (ARRIVAL, INTERACTION):
         need(row, "protection", why=f"for {row['operation']}")
+    if row["operation"] == ARRIVAL and row["protection"] == "no_atb_vv":
+        raise wrong("protection", "does not say whether there is ATB-EG; give atb_eg or ncbg")
     if row["operation"] == STANDING:
         need(row, "hours", why="for standing")
+
+
+def _with_times(row: Row) -> Row:
+    """The number of loco changes belongs to operations 4 and 5 alone (Table 5-1)."""
+    if row["operation"] not in WITH_LOCO_CHANGES or row["loco_changes"] is None:
+        return row
+    not_both(row, "times", "loco_changes")
+    return row | {"times": row["loco_changes"]}
+
+
+def _notes(rows: list[Row]) -> Iterator[str]:
+    arrivals = [row for row in rows if row["operation"] == ARRIVAL]
+    if any(row["times"] is None and not row["named_as"] for row in arrivals):
+        yield (
+            "Arriving and leaving are two operations (§3.3.1). A row of arrival_departure without "
+            "times counts one of them; give times 2 for wagons that do both."
+        )
 
 
 def _liquid_wagons(rows: list[Row]) -> float:
@@ -191,7 +214,7 @@ def _sheets(operations: TableSource) -> tuple[TableSource, TableSource | None]:
         operations = load_file(operations)
     if isinstance(operations, FileContent) and xlsx.is_workbook(operations.content):
         for sheet in xlsx.read_sheets(operations.content, operations.name, MAX_FILE_BYTES):
-            if fold(sheet.place.sheet) == fold("locations"):
+            if _LOCATIONS_SHEET.find(sheet.place.sheet):
                 return operations, replace(operations, sheet=sheet.place.sheet)
     return operations, None
 
@@ -212,6 +235,10 @@ def yard(
         operations, "operations", (*ENTRIES, joined.entry(RAIL)), decimal, columns
     )
     records.each(_check)
+    assert records.table is not None
+    named = zip(records.each(_with_times), records.table.texts("operation", ""), strict=True)
+    rows = [row | {"named_as": _ONE_WAY_NAMES.find(text)} for row, text in named]
+    records = replace(records, rows=rows)
     counts = {WAGONS.field.name, CONTAINERS.field.name}
     advice = "give one row with their sum, or tell them apart in a column stream"
     records.refuse_doubles(records.rows[0].keys() - counts, advice)
@@ -235,6 +262,7 @@ def yard(
     if frame["location"].ne("").any():
         tables["locations"] = totals_of(frame[frame["status"] == COMPUTED], ["location"], sums)
     notes = [*notes_of(rows), *joined.notes(row["category"] for row in records.rows)]
+    notes += _notes(records.rows)
     if any(row["operation"] == FIRE_BLEVE and row["status"] == COMPUTED for row in rows):
         notes.append(f"The fire BLEVE counts {liquid_wagons:.12g} flammable-liquid wagons a year.")
     return Result(

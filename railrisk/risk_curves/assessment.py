@@ -23,6 +23,7 @@ from railrisk.risk_curves.effects import MAX_DISTANCE_M
 from railrisk.risk_curves.fatalities import curve_groups
 from railrisk.risk_curves.geometry import GeometrySource
 from railrisk.risk_curves.individual import individual_risk
+from railrisk.risk_curves.layout import layout_cautions
 from railrisk.risk_curves.societal import societal_risk
 from railrisk.risk_curves.study import DayShare, Study, read_study
 from railrisk.risk_curves.transects import CONTOURS
@@ -138,10 +139,11 @@ class Assessment:
         return write_folder(self, Path(folder))
 
 
-def _offsets(given: Iterable[float]) -> list[float]:
+def _offsets(given: Iterable[float] | float) -> list[float]:
     faults = Faults()
+    listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     with faults.catch(Place("--offset")):
-        offsets = [abs(number_of(offset, "m")) for offset in given]
+        offsets = [abs(number_of(offset, "m")) for offset in listed]
         if len(offsets) > MAX_OFFSETS or max(offsets, default=0) > MAX_DISTANCE_M:
             raise InputError(f"expected at most {MAX_OFFSETS} offsets, up to {MAX_DISTANCE_M} m")
     faults.raise_any()
@@ -158,7 +160,7 @@ def risk(
     criteria: TableSource | None = None,
     day_share: DayShare = None,
     bearing_deg: float | None = None,
-    offsets_m: Iterable[float] = (),
+    offsets_m: Iterable[float] | float = (),
     model: Source | None = None,
     decimal: str | None = None,
 ) -> Assessment:
@@ -182,7 +184,7 @@ def risk(
         model=model,
         decimal=decimal,
     )
-    study.remarks.cautions.extend(summary.layout_cautions(study))
+    study.remarks.cautions.extend(layout_cautions(study))
     for caution in study.remarks.cautions:
         warnings.warn(caution, RailriskWarning, stacklevel=2)
     # The matrices are small, so further threads would only wait for each other.

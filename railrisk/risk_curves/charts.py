@@ -15,7 +15,6 @@ from matplotlib.path import Path
 
 from railrisk.report.charts import COLOURS, chart, inline_svg, log_axis
 from railrisk.risk_curves.criteria import LENGTHS_M, SOCIETAL, Criterion, length_text, power_text
-from railrisk.risk_curves.lines import marks
 from railrisk.risk_curves.societal import SocietalRisk, Worst
 from railrisk.risk_curves.study import Study
 from railrisk.risk_curves.transects import Transects
@@ -109,7 +108,8 @@ def _level_colour(index: int) -> str:
 
 def profile(assessment: Assessment, track: Transects, societal: SocietalRisk | None) -> Markup:
     """The contours beside the straightened track, and below them the ratios to the criteria."""
-    edges_km = marks(*track.route.ends_m) / 1000
+    between_m = (track.positions_m[:-1] + track.positions_m[1:]) / 2
+    edges_km = np.insert(track.route.ends_m, 1, between_m) / 1000
     judged = [j for j in societal.judged if j.stretches[:, 2].any()] if societal else []
     with chart(4.6 if judged else 2.6) as figure:
         axes = figure.subplots(2 if judged else 1, sharex=True, squeeze=False)[:, 0]

@@ -147,11 +147,13 @@ def read_effects(table: Table, source: Source, remarks: Remarks) -> list[Curve]:
         raise InputError("has no rows; expected lethalities by distance", table.place)
     classes = {r.name: (r.german,) for r in source.catalog.results if r.kind == RELEASE_CLASS}
     releases = Vocabulary("a release class or mode", {**_MODES, **classes, ALL: _EVERY})
-    keys = zip(
-        (source.catalog.substances[index].name for index in read_substances(table, source)),
-        table.each("release", lambda c: ALL if is_blank(c) else releases.get(c), ALL),
-        table.each("ignition", lambda c: ALL if is_blank(c) else _IGNITIONS.get(c), ALL),
-        strict=True,
+    keys = list(
+        zip(
+            (source.catalog.substances[index].name for index in read_substances(table, source)),
+            table.each("release", lambda c: ALL if is_blank(c) else releases.get(c), ALL),
+            table.each("ignition", lambda c: ALL if is_blank(c) else _IGNITIONS.get(c), ALL),
+            strict=True,
+        )
     )
     numbers = np.column_stack(
         [
@@ -168,6 +170,12 @@ def read_effects(table: Table, source: Source, remarks: Remarks) -> list[Curve]:
     curves = [_curve(table, key, np.array(own), numbers) for key, own in rows.items()]
     table.faults.raise_any()
     remarks.add_table(table)
+    for own in rows.values():
+        if (row := own[0]) and _goes_on(keys[row - 1], keys[row], numbers[row - 1], numbers[row]):
+            remarks.cautions.append(
+                f"{table.place_of(row)}: starts a curve of its own, since a blank release or "
+                "ignition means all. If it goes on with the curve above, fill in those cells."
+            )
     for curve in curves:
         where = f"{table.place.at(row=curve.first_row)}: the curve for {curve.label}"
         if np.any(np.diff(curve.outdoor) > 0):
@@ -175,6 +183,12 @@ def read_effects(table: Table, source: Source, remarks: Remarks) -> list[Curve]:
         if curve.outdoor.any() and not curve.reach_m:
             remarks.cautions.append(f"{where} ends at 0 m, so it harms nobody.")
     return curves
+
+
+def _goes_on(above: Sequence[str], key: Sequence[str], before: Array, numbers: Array) -> bool:
+    """Whether a row reads like the next one of a curve whose labels were typed only once."""
+    labelled = all(own in (other, ALL) for other, own in zip(above, key, strict=True))
+    return bool(labelled and numbers[0] > before[0] and before[1] > 0 and numbers[1] <= before[1])
 
 
 def _curve(table: Table, key: tuple[str, str, str], rows: Indexes, numbers: Array) -> Curve:

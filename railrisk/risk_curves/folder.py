@@ -36,13 +36,18 @@ _MAX_SHEET_ROWS = 100_000
 
 
 def check_folder(folder: Path, inputs: Iterable[object]) -> None:
-    """Refuse, before any work, a folder in which a result would replace an input."""
+    """Refuse, before any work, a folder in which a result would replace an input or other work."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise InputError("is a file; expected a folder for the results", Place(str(nearest)))
     inputs = list(inputs)
     for name in FILES:
         check_output(folder / name, inputs=inputs, endings=[Path(name).suffix])
+    earlier = _earlier_files(folder)
+    for name in (REPORT, SUMMARY, WORKBOOK):  # names that other work may well have too
+        if (folder / name).is_file() and name not in earlier:
+            problem = "is from no earlier run, and would be replaced; name another folder"
+            raise InputError(problem, Place(str(folder / name)))
 
 
 def write_folder(assessment: Assessment, folder: Path) -> list[Path]:

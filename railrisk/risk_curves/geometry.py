@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +14,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.spatial import KDTree
 
 from bn.errors import Faults, InputError, Place
 from bn.probability import Array
@@ -21,7 +23,7 @@ from bn.reading.cells import is_blank, shown
 from bn.reading.files import FileContent, TableSource, load_file, read_table
 from bn.reading.header import Field, Schema
 from bn.reading.labels import Vocabulary
-from bn.reading.numbers import number_of
+from bn.reading.numbers import from_kilometres, number_of
 from bn.reading.table import Table
 from railrisk.input_columns import TRACK
 from railrisk.risk_curves.lines import Line
@@ -33,10 +35,8 @@ GeometrySource: TypeAlias = "TableSource | Mapping[str, Any]"
 
 MAX_COORDINATE_M = 1e8
 MAX_DEGREES = 180
-DEGREES = (
-    "the coordinates look like degrees of longitude and latitude; expected metres in a projected "
-    "system, such as LV95 (EPSG:2056) or RD New (EPSG:28992)"
-)
+_EXPECTED = "expected metres in a projected system, such as LV95 (EPSG:2056) or RD New (EPSG:28992)"
+DEGREES = f"the coordinates look like degrees of longitude and latitude; {_EXPECTED}"
 STRETCH_NOTED, STRETCH_REFUSED = 0.01, 0.05
 
 X = Field("x", aliases=("easting", "east", "Ost"), numeric=True, unit="m")
@@ -45,7 +45,15 @@ LONGITUDE = Field("longitude", aliases=("lon", "lng", "long"))
 VERTICES = Schema("geometry", (TRACK, X, Y, LONGITUDE))
 
 _SIMPLIFIED_M = 0.01
-_PROPERTIES = Vocabulary("", {TRACK.name: TRACK.aliases, "name": (), "from_m": (), "to_m": ()})
+_JOINED_M = 0.1
+_WEB_MERCATOR = re.compile(r"\b(3857|3785|900913|102100|102113)\b")
+_PROPERTIES = Vocabulary(
+    "",
+    {
+        TRACK.name: TRACK.aliases,
+        **dict.fromkeys(("name", "from_m", "to_m", "from_km", "to_km"), ()),
+    },
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +88,8 @@ def read_geometry(
         assert not isinstance(given, Mapping)
         parts = _table_parts(read_table(given, VERTICES, decimal), remarks)
     else:
+        if _WEB_MERCATOR.search(str(content.get("crs"))):
+            raise InputError(f"is in Web Mercator, which stretches distances; {_EXPECTED}", place)
         parts = _geojson_parts(content, place)
         origin = f"{Path(place.file).name}, {len(parts):,} line{'' if len(parts) == 1 else 's'}"
         if isinstance(given, FileContent):
@@ -163,12 +173,30 @@ def _table_parts(table: Table, remarks: Remarks) -> list[_Part]:
     return [_Part(own.to_numpy(), {TRACK.name: name}) for name, own in groups if len(own) > 1]
 
 
+def _joined(parts: list[Array], what: str) -> Any:
+    if len(parts) == 1:
+        return shapely.LineString(parts[0])
+    starts = np.array([part[0] for part in parts])
+    gaps_m, following = map(np.asarray, KDTree(starts).query([part[-1] for part in parts]))
+    closed = [
+        np.vstack([part[:-1], starts[other]]) if gap_m <= _JOINED_M and other != index else part
+        for index, (part, gap_m, other) in enumerate(zip(parts, gaps_m, following, strict=True))
+    ]
+    joined: Any = shapely.line_merge(shapely.MultiLineString(closed), directed=True)
+    if joined.geom_type != "LineString":
+        ends = " and ".join(
+            "({:.1f}, {:.1f})".format(*g.coords[-1]) for g in joined.geoms[:2].geoms
+        )
+        raise InputError(
+            f"{what} has parts that do not join, each end to the next one's start: two end at "
+            f"{ends}. Is there a gap, or is one drawn backward?"
+        )
+    return joined
+
+
 def _line(parts: list[_Part], track: StoredTrack, place: Place, remarks: Remarks) -> Line:
     what = f"the line of {shown(track.name)}"
-    joined: Any = shapely.MultiLineString([part.vertices for part in parts])
-    joined = shapely.line_merge(joined, directed=True) if len(parts) > 1 else joined.geoms[0]
-    if joined.geom_type != "LineString":
-        raise InputError(f"{what} has parts that do not join, each end to the next one's start")
+    joined = _joined([part.vertices for part in parts], what)
     start_m, end_m = _extent(parts, track, joined.length)
     stretch = abs(joined.length / (end_m - start_m) - 1)
     lengths = f"{what} is {joined.length:.0f} m long, and stands for {end_m - start_m:.0f} m"
@@ -179,6 +207,11 @@ def _line(parts: list[_Part], track: StoredTrack, place: Place, remarks: Remarks
             f"{lengths} of track. Expected true metres, which Web Mercator does not give. If the "
             "line goes on past the screened part, give the position of its first point in the "
             "property from_m"
+        )
+    if end_m - start_m > track.length_m * (1 + STRETCH_REFUSED):
+        remarks.assumptions.append(
+            f"The line of {shown(track.name)} runs from {start_m:.0f} to {end_m:.0f} m, past the "
+            "screened part. Its coordinates are taken as true metres."
         )
     if stretch > STRETCH_NOTED:
         remarks.cautions.append(f"{place}: {lengths} of track. Positions are spread evenly on it.")
@@ -191,8 +224,13 @@ def _line(parts: list[_Part], track: StoredTrack, place: Place, remarks: Remarks
 def _extent(parts: list[_Part], track: StoredTrack, length_m: float) -> tuple[float, float]:
     """The positions of the line's two ends."""
     starts, ends = (
-        [number_of(part.properties[key], "m") for part in parts if key in part.properties]
-        for key in ("from_m", "to_m")
+        [
+            number_of(value if key == f"{end}_m" else from_kilometres(value), "m")
+            for part in parts
+            for key, value in part.properties.items()
+            if key in (f"{end}_m", f"{end}_km")
+        ]
+        for end in ("from", "to")
     )
     first, last = track.edges_m[[0, -1]].tolist()
     start_m = min(starts, default=first)

@@ -35,7 +35,7 @@ class IndividualRisk:
     def people_inside(self, level: float) -> Array:
         """By track: those nearest to it at or above the level, by day or night if more."""
         people, inside = self.scene.people, np.zeros((len(self.tracks), 2))
-        if people and len(people.points) and self.widest_m(level):
+        if people and len(people.points):
             order = people.tree.indices
             within = order[self.field.at(people.points[order]) >= level]
             lines = shapely.STRtree([track.route.shape for track in self.tracks])

@@ -34,7 +34,7 @@ from railrisk.risk_curves.wind import period_columns
 from railrisk.screening.tracks import EVERY_TRACK, MAX_POSITION_M, track_name
 
 MAX_PEOPLE_AT_A_POINT = 1e7
-_OTHER_SYSTEM_M = 50_000
+OTHER_SYSTEM_M = 50_000
 _SPREAD_OF_DEGREES = 5
 
 _PEOPLE = ("people", "persons", "population", "Personen")
@@ -157,8 +157,9 @@ def _mapped_rows(
         return np.zeros(len(table), bool)
     vertices = np.concatenate([line.vertices for line in lines.values()])
     low, high = vertices.min(axis=0), vertices.max(axis=0)
-    outside_m = np.linalg.norm(xy[has_xy] - xy[has_xy].clip(low, high), axis=1).min()
-    far = outside_m > _OTHER_SYSTEM_M
+    each_outside_m = np.linalg.norm(xy - xy.clip(low, high), axis=1)
+    outside_m = each_outside_m[has_xy].min()
+    far = outside_m > OTHER_SYSTEM_M
     if _like_degrees(xy[has_xy]) or (far and abs(xy[has_xy]).max() <= MAX_DEGREES):
         raise InputError(DEGREES, table.place)
     if far:
@@ -167,6 +168,9 @@ def _mapped_rows(
             "coordinate system of the geometry, with x east and y north",
             table.place,
         )
+    astray = (each_outside_m > OTHER_SYSTEM_M) & (abs(xy).max(axis=1) <= MAX_DEGREES)
+    for row in np.flatnonzero(astray)[:20]:
+        table.fault(row, "", DEGREES)
     return np.asarray(has_xy)
 
 

@@ -15,7 +15,7 @@ _LABEL = re.compile(
     r"|source|quelle|bron)(s|n|en)?",
     re.IGNORECASE,
 )
-_MADE_UP = re.compile(r"\bmade[ -]up\b(?! of\b)", re.IGNORECASE)
+_MADE_UP = re.compile(r"\bmade-up\b|\bmade up\b(?! (\w+ )?of\b)", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)

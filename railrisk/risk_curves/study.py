@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Real
 from typing import TypeAlias
 
 import numpy as np
@@ -164,8 +165,10 @@ def _turned(rose: WindRose, bearing_deg: float | None, mapped: bool, remarks: Re
         return rose
     if not needed:
         raise InputError("goes only with --wind and without --geometry", Place("--bearing"))
-    if not 0 <= bearing_deg <= FULL_CIRCLE_DEG:
-        raise InputError(f"found {bearing_deg:g}; expected 0 to 360 degrees", Place("--bearing"))
+    if not isinstance(bearing_deg, Real) or not 0 <= bearing_deg <= FULL_CIRCLE_DEG:
+        raise InputError(
+            f"found {shown(bearing_deg)}; expected 0 to 360 degrees", Place("--bearing")
+        )
     remarks.assumptions.append(f"Every track runs toward {bearing_deg:g}°, clockwise from north.")
     return replace(rose, start_deg=rose.start_deg + _EAST_DEG - bearing_deg)
 

@@ -2,65 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, astuple, fields
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
-import shapely
 
-from bn.reading.cells import shown
-from railrisk.risk_curves.lines import marks
+from railrisk.risk_curves.layout import open_ends
 from railrisk.risk_curves.study import Study
 from railrisk.risk_curves.verdicts import Verdict
 from railrisk.risk_curves.wind import UNIFORM
-from railrisk.screening.tracks import EVERY_TRACK
 
 if TYPE_CHECKING:
     from railrisk.risk_curves.assessment import Assessment
 
 FORMAT_VERSION = 1
 UNIT = "per year"
-
-_SIDE_BY_SIDE_M, _SHARED_LENGTH_M, _PAIRS_LISTED = 30, 500, 5
-_SAMPLE_M = 20
-_ONE_ROUTE = (
-    "Societal risk is judged track by track. If they form one route, screen them as one track "
-    "with their traffic added, or the ratios are too low."
-)
-
-
-def layout_cautions(study: Study) -> Iterator[str]:
-    if study.population is None:
-        return
-    scenes = study.scenes
-    if len(scenes) > 1 and EVERY_TRACK in study.population.rows_on:
-        yield f"Several tracks pass the same people. {_ONE_ROUTE}"
-    for one, other in list(_side_by_side(study))[:_PAIRS_LISTED]:
-        yield f"The tracks {shown(one)} and {shown(other)} run side by side. {_ONE_ROUTE}"
-    gaps_m = (
-        scene.people.tree.query(route.line.at(marks(*route.ends_m, _SAMPLE_M)))[0]
-        for scene in scenes
-        if scene.people
-        for route in scene.routes
-    )
-    if study.reach_m and all(np.min(gaps) > study.reach_m + _SAMPLE_M for gaps in gaps_m):
-        yield (
-            f"{study.population.table.place}: nobody is within {study.reach_m:g} m of a track, "
-            "where the effects end. Check the places and their unit."
-        )
-
-
-def _side_by_side(study: Study) -> Iterator[tuple[str, str]]:
-    routes = study.scenes[0].routes
-    shapes = [route.shape for route in routes]
-    for one, other in shapely.STRtree(shapes).query(shapes, "dwithin", _SIDE_BY_SIDE_M).T:
-        if one < other:
-            shared_m = shapes[one].intersection(shapes[other].buffer(_SIDE_BY_SIDE_M)).length
-            shorter_m = min(shapes[one].length, shapes[other].length)
-            if shared_m >= min(_SHARED_LENGTH_M, shorter_m / 2):
-                yield routes[one].track.name, routes[other].track.name
 
 
 def caveats(study: Study) -> list[str]:
@@ -90,6 +47,7 @@ def assumptions(study: Study) -> list[str]:
         lines.append("No curve has a sector width, so the wind rose has no effect.")
     if study.population is None:
         return [*lines, "No population is given, so societal risk is not computed."]
+    lines += open_ends(study)
     sharing: dict[float, list[str]] = {}
     for substance, share in study.day_shares.items():
         sharing.setdefault(share, []).append(substance)

@@ -44,7 +44,7 @@ def individual_risk(scenes: Sequence[IndividualRisk], *, mapped: bool) -> pd.Dat
         return _columns(positions, offsets, risk, *xy)
 
     numbers = ["position_m", "offset_m", "risk", *(["x", "y"] if mapped else [])]
-    tracks = (track for scene in scenes for track in scene.tracks)
+    tracks = (track.every_100_m for scene in scenes for track in scene.tracks)
     return _stacked(["track"], numbers, (([t.route.track.name], rows(t)) for t in tracks))
 
 
@@ -55,7 +55,7 @@ def contour_distances(scenes: Sequence[IndividualRisk]) -> pd.DataFrame:
             _columns(t.positions_m[:, None], np.array(s.levels), *t.distances_m.swapaxes(0, 1)),
         )
         for s in scenes
-        for t in s.tracks
+        for t in (track.every_100_m for track in s.tracks)
     )
     return _stacked(["track"], ["position_m", "risk", *(f"{side}_m" for side in SIDES)], parts)
 

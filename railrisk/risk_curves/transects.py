@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bn.probability import Array
 from railrisk.risk_curves.field import RiskField
@@ -20,13 +21,15 @@ _NEAR_M = (0, 5, 10, 15, 20, 25, 30, 40, 50, 60, 75)
 _FAR_M = np.outer((100, 1000, 10_000), (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)).ravel()
 _SIGNS = np.array([1, -1])
 _PRECISION_M = 0.05
+_PEAK_STEP_M, _PEAK_ABOVE = 10, 1.001
 
 
 @dataclass(frozen=True, eq=False)
 class Transects:
-    """One at the centre of each 100 m. `offsets_m` rise from 0, and stand for both sides.
+    """One at the centre of each 100 m, which `regular` marks, and one at each peak between those.
 
-    `risk` is by position, side and offset; `distances_m` by position, side and level.
+    `offsets_m` rise from 0, and stand for both sides. `risk` is by position, side and offset;
+    `distances_m` by position, side and level.
     """
 
     route: Route
@@ -34,6 +37,13 @@ class Transects:
     offsets_m: Array
     risk: Array
     distances_m: Array
+    regular: NDArray[np.bool_]
+
+    @property
+    def every_100_m(self) -> Transects:
+        own = self.regular
+        arrays = self.positions_m[own], self.offsets_m, self.risk[own], self.distances_m[own]
+        return Transects(self.route, *arrays, own[own])
 
     @property
     def points(self) -> Array:
@@ -46,12 +56,26 @@ def offsets_out_to(reach_m: float, further: Sequence[float]) -> Array:
     return np.union1d(usual[: np.searchsorted(usual, reach_m, "right") + 1], np.abs(further))
 
 
+def _peaks_m(route: Route, field: RiskField, centres_m: Array) -> Array:
+    """Where the risk on the track is higher than at the centres on either side."""
+    edges = route.track.edges_m
+    samples = np.concatenate([centres_m, edges, (edges[:-1] + edges[1:]) / 2])
+    samples = np.union1d(samples, marks(*route.ends_m, _PEAK_STEP_M))
+    risk = field.at(route.line.at(samples))
+    at_centres = np.pad(risk[np.searchsorted(samples, centres_m)], 1)
+    gaps = np.searchsorted(centres_m, samples)
+    higher = np.flatnonzero(risk > _PEAK_ABOVE * np.maximum(at_centres[gaps], at_centres[gaps + 1]))
+    ranked = higher[np.argsort(-risk[higher], kind="stable")]
+    return np.asarray(samples[ranked[np.unique(gaps[ranked], return_index=True)[1]]])
+
+
 def transects(
     route: Route, field: RiskField, offsets_m: Array, levels: Sequence[float], *, mirrored: bool
 ) -> Transects:
     """`mirrored` says that both sides are alike: a straight track by itself, in an even wind."""
     edges = marks(*route.ends_m)
-    positions = (edges[:-1] + edges[1:]) / 2
+    centres = (edges[:-1] + edges[1:]) / 2
+    positions = np.union1d(centres, _peaks_m(route, field, centres))
     signs = _SIGNS[:1] if mirrored else _SIGNS
     points = route.line.at(positions[:, None, None], np.outer(signs, offsets_m))
     risk = field.at(points)
@@ -79,6 +103,5 @@ def transects(
         ((inside + outside) / 2).round(DISTANCE_DIGITS), 10.0**-DISTANCE_DIGITS
     )
     copies = len(SIDES) // len(signs)
-    return Transects(
-        route, positions, offsets_m, risk.repeat(copies, axis=1), distances.repeat(copies, axis=1)
-    )
+    both_sides = risk.repeat(copies, axis=1), distances.repeat(copies, axis=1)
+    return Transects(route, positions, offsets_m, *both_sides, np.isin(positions, centres))

@@ -60,6 +60,11 @@ def count_text(number: float) -> str:
     return f"{number:.0f}" if number >= 999.5 else f"{number:.3g}"
 
 
+def _ratio_text(ratio: float) -> str:
+    """With the digits that it takes to tell it from 1."""
+    return f"{ratio:.6g}" if count_text(ratio) == "1" else count_text(ratio)
+
+
 def _societal(risk: SocietalRisk, judged: Judged) -> Verdict:
     criterion, worst, track = judged.criterion, judged.worst, risk.route.track
     names = criterion.name, criterion.kind, track.name
@@ -75,7 +80,7 @@ def _societal(risk: SocietalRisk, judged: Judged) -> Verdict:
     main = max(by_substance, key=by_substance.__getitem__)
     verdict = EXCEEDED if worst.ratio > _ON_THE_LINE else MET
     finding = (
-        f"{count_text(worst.ratio)} times the line at N = {count_text(worst.n)}, from "
+        f"{_ratio_text(worst.ratio)} times the line at N = {count_text(worst.n)}, from "
         f"{worst.from_m:.0f} to {worst.to_m:.0f} m; "
         f"{100 * by_substance[main] / worst.frequency:.0f} % {main}."
     )
@@ -107,8 +112,10 @@ def _at_level(track: Transects, level: int, criterion: Criterion, people: float)
     )
     if widest or people > 0:
         finding = (
-            f"The contour lies up to {widest:.0f} m from the track, at "
+            f"The contour lies up to {max(widest, 1):.0f} m from the track, at "
             f"{track.positions_m[distances.argmax()]:.0f} m. "
+            if widest
+            else "The contour lies between the places that were sampled. "
         )
         if math.isnan(people):
             verdict, finding = UNDECIDED, finding + "No population is given."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 from railrisk.dutch.figures import Row, figures, source_of
@@ -26,7 +27,6 @@ CLEANUP_ENTRIES = (
     number(
         "cleanup_m3_per_h",
         "opruimcapaciteit",
-        minimum=1e-6,
         confusable=("cleanup", "capacity", "OC"),
     ),
     number("cleanup_hours", maximum=1e6, confusable=("cleanup_time", "opruimtijd", "OT")),
@@ -79,7 +79,7 @@ def _cleanup_m3(row: Row) -> float:
     if row["cleanup_days"] is not None:
         hours = row["cleanup_days"] * HOURS_PER_DAY
     if hours is None:
-        if row["cleanup_m3_per_h"] is not None:
+        if row["cleanup_m3_per_h"]:
             need(row, "cleanup_days", why="beside cleanup_m3_per_h, unless cleanup_hours is")
         return 0.0
     need(row, "cleanup_m3_per_h", why="beside a clean-up time")
@@ -121,7 +121,9 @@ def judge(row: Row, volume_m3: float, frequency: float) -> Row:
         "verdict": verdict_of(msi, frequency),
         "msi_before_cleanup": before,
         "verdict_before_cleanup": verdict_of(before, frequency),
-        "days_to_clean_all": volume_m3 / capacity / HOURS_PER_DAY if capacity else None,
+        "days_to_clean_all": volume_m3 / capacity / HOURS_PER_DAY
+        if (capacity or 0) > 1e-9
+        else None,
     }
 
 
@@ -134,6 +136,13 @@ def assess(row: Row) -> tuple[Row, list[str]]:
             f"The analysis must describe the clean-up{'' if whole else ', and that of the rest'}."
         )
     return result | {"response": response}, [*water_notes(row["water"]), *notes]
+
+
+def conclusion(verdict: str, results: Iterable[Row]) -> str:
+    """The state of the art is the framework's first step, whatever the verdict (§3.1)."""
+    if any(result["response"] == "not met" for result in results):
+        return f"First bring the response up to the state of the art. Then: {VERDICTS[verdict]}"
+    return VERDICTS[verdict]
 
 
 def spill(
@@ -155,4 +164,4 @@ def spill(
     about = {"method": "spill", "source": source_of("spills"), "unit": UNIT}
     if result["kind"] == DISSOLVED:
         notes.append("The volume is that of the affected water, not of the substance.")
-    return {**about, **result, "notes": [VERDICTS[result["verdict"]], *notes]}
+    return {**about, **result, "notes": [conclusion(result["verdict"], [result]), *notes]}

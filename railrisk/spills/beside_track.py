@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from bn.errors import InputError
 from bn.reading.files import TableSource
 from bn.reading.labels import Vocabulary
+from railrisk.dutch.categories import english_name
 from railrisk.dutch.figures import Row, figures, source_of
 from railrisk.dutch.records import (
     Argument,
@@ -50,7 +51,10 @@ def _affected_m3(given: Affected, stretch: Stretch) -> dict[str, float]:
         pairs = {name: float(volume) for name in VOLUMES for volume in read.values()}
     found = {name: pairs.get(name, pairs.get(name.partition("_")[2])) for name in CLASSES}
     if missing := [n for n in CLASSES if found[n] is None and stretch.frequencies[n]]:
-        raise InputError(f"has no volume for {', '.join(missing)}", Argument(keyword))
+        raise InputError(
+            f"affected_m3 has no volume for {', '.join(missing)}, which can happen there",
+            Argument(keyword),
+        )
     return {name: volume for name, volume in found.items() if volume is not None}
 
 
@@ -104,7 +108,9 @@ def track_spills(
     )
     records = read_records(None, "stretch", entries, keywords=columns)
     (row,) = records.rows
-    substance = row["substance"] or figures("spills")["network"]["floating"][0]
+    substance = figures("spills")["network"]["floating"][0]
+    if row["substance"]:
+        substance = english_name(row["substance"]) or row["substance"]
     cells = screening.rows if isinstance(screening, Screening) else screening
     stretch = read_stretch(cells, row["track"], substance, row["from_m"], row["to_m"], decimal)
     (rows,) = records.each(lambda found: _judged(found, stretch, affected_m3))

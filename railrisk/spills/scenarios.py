@@ -6,8 +6,8 @@ from bn.reading.files import TableSource
 from railrisk.dutch.figures import source_of
 from railrisk.dutch.records import label, read_records
 from railrisk.dutch.result import Result, frame_of, notes_of
-from railrisk.spills.assessment import CLEANUP_ENTRIES, UNIT, assess, spill_entries
-from railrisk.spills.framework import DISSOLVED, VERDICTS, gravest
+from railrisk.spills.assessment import CLEANUP_ENTRIES, UNIT, assess, conclusion, spill_entries
+from railrisk.spills.framework import DISSOLVED, gravest
 
 BLANKABLE = ("width_m", "depth_m", "days_to_clean_all")
 
@@ -38,7 +38,7 @@ def spills(scenarios: TableSource, *, decimal: str | None = None, **columns: obj
         UNIT,
         frame_of(rows, BLANKABLE),
         notes=[
-            f"The gravest verdict is {verdict}. {VERDICTS[verdict]}",
+            f"The gravest verdict is {verdict}. {conclusion(verdict, rows)}",
             *notes_of(rows, "scenario"),
         ],
         origins=records.origins,

@@ -183,7 +183,7 @@ def test_bad_targets_are_named_and_no_overlay_is_written(tmp_path, rows, said):
 
 
 def test_targets_that_no_factor_reaches(model):
-    with pytest.raises(railrisk.InputError, match="another substance's fire"):
+    with pytest.raises(railrisk.InputError, match="another substance feeds"):
         railrisk.calibrate(
             targets(("release", "chlorine", None, 1e-13)), model=model.with_overlays("mixed-trains")
         )

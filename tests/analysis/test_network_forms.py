@@ -126,7 +126,8 @@ def test_faults(screening, tmp_path):
     assert "trains a year" in message(rows, TRAFFIC.assign(wagons_per_year=1))
     assert "one state of local_speed" in message(rows.assign(local_speed=None))
     summed = pd.concat([rows, pd.DataFrame({"track": ["Total"], "release": [1.0]})])
-    assert "found a blank cell" in message(summed, None)
+    with pytest.warns(railrisk.RailriskWarning, match="is called 'Total'"):
+        assert "found a blank cell" in message(summed, None)
     assert "has no rows" in message(rows.head(0))
     assert "a folder or workbook" in message(NETWORK[0])
     assert "such as speeds.csv" in message(tmp_path)

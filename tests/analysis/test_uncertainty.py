@@ -95,7 +95,7 @@ def test_a_calibration_is_redone_for_each_draw():
 
 
 def test_counts_that_conflict_in_some_draws_are_drawn_again():
-    rows = [("release", "propane", None, (3, 1e12)), ("instantaneous", "propane", None, (1, 1e12))]
+    rows = [("release", "propane", None, (3, 1e12)), ("instantaneous", "propane", None, (1, 9e11))]
     model = railrisk.calibrate(targets(*rows)).calibrated
     found = railrisk.uncertainty("propane", model=model, draws=200)
     assert len(found.draws) == 200

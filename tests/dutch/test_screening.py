@@ -17,7 +17,8 @@ def test_track_types_end_exactly_where_their_rules_do():
         [(0, 1030, 100), (1030, 1230, 100), (1230, 3000, 100)], [1025]
     )
     speeds = speeds.assign(width_m=[25, 26, None], etcs=["no", "no", "ja"])
-    result = dutch.screen(speeds, switches, traffic)
+    with pytest.warns(railrisk.RailriskWarning, match="taken as a narrow bundle"):
+        result = dutch.screen(speeds, switches, traffic)
     lengths = result.rows.groupby(["track_type", "etcs"], observed=True).length_m.sum()
     assert lengths.to_dict() == {
         ("A", False): 525,
