@@ -27,8 +27,8 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-wheel-test: $(READY)
-	$(BIN)/python .ci/try_wheel.py
+wheel-test:
+	$(PYTHON) .ci/try_wheel.py
 
 # BENCH picks some of the benchmarks, as in: make bench BENCH="point query"
 bench: $(READY)

@@ -23,10 +23,10 @@ def run(*command, cwd):
 
 with tempfile.TemporaryDirectory() as folder:
     work = Path(folder)
-    run(sys.executable, "-m", "build", "--outdir", work, CHECKOUT, cwd=work)
-    venv.create(work / "env")
+    venv.create(work / "env", with_pip=True)
     scripts = work / "env" / ("Scripts" if os.name == "nt" else "bin")
-    pip = (sys.executable, "-m", "pip", "--python", work / "env", "--disable-pip-version-check")
+    pip = (scripts / "python", "-m", "pip", "--disable-pip-version-check")
+    run(*pip, "wheel", "--quiet", "--no-deps", "--wheel-dir", work, CHECKOUT, cwd=work)
     (wheel,) = work.glob("*.whl")
     run(*pip, "install", "--quiet", "--no-compile", wheel, cwd=work)
 

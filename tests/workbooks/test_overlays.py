@@ -115,5 +115,5 @@ def test_a_name_means_the_overlay_that_lies_with_the_workbooks(books):
     (books.folder / "overlays" / "mixed-trains.csv").write_text(
         "parameter,value\ntank_factor.pressure,40\n"
     )
-    edited = railrisk.load_model(books.folder, overlays=["mixed-trains", "screening-2018"])
+    edited = railrisk.load_model(books.folder, overlays=["screening-2018", "mixed-trains"])
     assert edited.parameters["tank_factor.pressure"] == 40
