@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -140,7 +140,10 @@ class Comparison:
         """Draw both sides and their ratios, as .png, .svg or .pdf."""
         from railrisk.analysis.charts import comparison_chart
 
-        comparison_chart(path, self.results, self.labels, self.unit, self.title)
+        a, b = self._scopes
+        shared = {name: text for name, text in a.inputs.items() if b.inputs.get(name) == text}
+        title = replace(a, inputs=shared).captioned(self.title)
+        comparison_chart(path, self.results, self.labels, self.unit, title)
 
 
 def _side_by_side(label: str, sides: list[pd.Series[float]]) -> pd.DataFrame:

@@ -35,7 +35,7 @@ def csv_files(
 ) -> None:
     """Write the files of the report's R tool: Kombinationen, Freisetzung and Szenario.
 
-    They take about 0.7 GB for each substance.
+    They are large: see the manual, and pick substances with --substance.
 
     \b
     Example:
