@@ -25,6 +25,7 @@ from bn.tables.parameters import Tables, value_of
 # Targets that ask for the same factor twice must agree this well.
 AGREEMENT = 1e-6
 _VANISHING = 1e-7
+_BY_MODE = f"Give {' and '.join(MODES)} a row each in place of release; a count may be 0"
 _SAME_TRAINS = ("substance", "container", "train_km")
 _STEPS = {DERAILMENT: 1, COLLISION: 2, RELEASE: 3}
 _ACCIDENT_FACTORS = {DERAILMENT: DERAILMENT_FACTOR.name, COLLISION: COLLISION_RATE.name}
@@ -195,10 +196,13 @@ def _conflict(posed: Posed) -> InputError:
             last.place,
         )
     _, multipliers = _solution({target: posed[target] for target in others}) or ([], {})
+    advice = "Correct one of them, or leave one out"
+    if any(t.result.name == RELEASE for t in posed) and all(t.events is not None for t in posed):
+        advice = f"Each count gains half an event, so counts that add up may not fit. {_BY_MODE}"
     return InputError(
         f"{last} conflicts with {' and '.join(map(str, others))}: no factors above 0 meet them "
         f"together. Without it, the model gives {posed[last][0].rate(multipliers):.6g} for it. "
-        "Correct one of them, or leave one out",
+        f"{advice}",
         last.place,
     )
 
@@ -241,7 +245,7 @@ def _refuse_vanishing(multipliers: dict[str, float], targets: Sequence[Target]) 
             named = [target for target in targets if target.substance == substance]
             raise InputError(
                 f"{' and '.join(map(str, named))} conflict: they leave no releases for {least}. "
-                f"Give {' and '.join(MODES)} a row each in place of release; a count may be 0",
+                f"{_BY_MODE}",
                 named[-1].place,
             )
 

@@ -210,7 +210,7 @@ class _Loader:
                 if len(body) % 10_000 == 1:
                     self.schema.check_size(len(body), len(header), place)
         required = [fields[name] for name in self.schema.required]
-        notices = list(asides.set_aside(above, body, required, place))
+        notices = list(asides.set_aside(above, header_row, body, required, place))
         if separator:
             self._check_widths(body, len(header), separator, place)
         width = max([len(header), *(len(row) for _, row in body)])

@@ -109,11 +109,17 @@ def _read_text(cell: object, unit: str, mark: Mark | None) -> float:
     values = sorted(set(found.values()))
     if len(values) > 1:
         raise AmbiguousNumberError(
-            f"{shown(cell)} can be read as {values[0]:.12g} or as {values[1]:.12g}: "
+            f"{shown(cell)} can be read as {values[0]:.12g} or as {values[1]:.12g}"
+            f"{converted_unit(cell, unit)}: "
             "leave out the thousands mark, or add a fourth decimal",
             tuple(values),
         )
     return values[0]
+
+
+def converted_unit(cell: object, unit: str) -> str:
+    """For a message that shows a cell's number in another unit than the cell has."""
+    return f" {unit}" if split_unit(text_of(cell), unit)[1] != 1 else ""
 
 
 def from_kilometres(cell: object) -> object:

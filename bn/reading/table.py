@@ -20,6 +20,7 @@ from bn.reading.header import Field, Schema
 from bn.reading.numbers import (
     AmbiguousNumberError,
     Mark,
+    converted_unit,
     from_kilometres,
     marks_shown,
     number_of,
@@ -238,7 +239,8 @@ class Table:
         if text := next((t for t in texts if len(set(readings(t, unit).values())) > 1), None):
             row = int(np.argmax(column.codes == list(column.cells).index(text)))
             self.mention(
-                f"{shown(text)} is read as {readings(text, unit)[self.mark]:.12g}, since other "
-                f"columns have '{self.mark}' as their decimal mark",
+                f"{shown(text)} is read as {readings(text, unit)[self.mark]:.12g}"
+                f"{converted_unit(text, unit)}, since other columns have "
+                f"'{self.mark}' as their decimal mark",
                 self.place_of(row, field),
             )

@@ -36,7 +36,8 @@ from railrisk.screening.traffic import flows_by_track, read_traffic
 
 # The numbers that decide which states a cell has.
 GEOMETRY = (LOCAL_ZONE.name, UPSTREAM_ZONE.name, TOP_SPEED.name)
-_AGREEMENT = 1e-9
+# A spreadsheet saves a CSV file with six digits, or with twenty decimals.
+_AGREEMENT, _LAST_DECIMAL = 1e-5, 1e-20
 _WAY_OUT = (
     "Add --traffic with the traffic file that it was screened with, or give --network the folder "
     "with the speeds, switches and traffic"
@@ -191,7 +192,7 @@ def _with_traffic(
 
 
 def _differ(one: Array, other: Array) -> NDArray[np.bool_]:
-    return np.asarray(np.abs(one - other) > _AGREEMENT * np.maximum(one, other))
+    return np.asarray(np.abs(one - other) > _AGREEMENT * np.maximum(one, other) + _LAST_DECIMAL)
 
 
 def _check_results(

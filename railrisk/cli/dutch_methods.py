@@ -86,7 +86,7 @@ def yard(
     """Releases a year in a shunting yard (RIVM 2021).
 
     FILE has the columns operation, category and wagons_per_year; protection for the first two
-    operations; times for the loco changes per train; and hours for standing. The operations are
+    operations; loco_changes per train; and hours for standing. The operations are
     arrival_departure, shunting_interaction, one_sided, loco_change, composing, transfer and
     standing. The fire BLEVE follows from standing. A flag fills the blank cells of its column.
 

@@ -90,8 +90,8 @@ def network_files(
             help="Repeatable. Default: xdsl, bif and svg.",
         ),
     ] = None,
-    network: Annotated[
-        str | None, typer.Option(metavar="primary|secondary", help="Only this network.")
+    event: Annotated[
+        str | None, typer.Option(metavar="primary|secondary", help="Only this event's network.")
     ] = None,
     plain: Annotated[
         bool,
@@ -119,7 +119,7 @@ def network_files(
     source = options.choose_source(db, tables, overlays, settings)
     chosen = [*named, *(substances or ())]
     files = export_network(
-        out, chosen, inputs, formats=formats, networks=network, plain=plain, model=source
+        out, chosen, inputs, formats=formats, events=event, plain=plain, model=source
     )
     if as_json:
         print_json({"model": source.fingerprint, "files": list(map(str, files))})

@@ -22,6 +22,8 @@ def _check_flags(command: Any, words: list[str]) -> None:
         single = not (option.multiple or getattr(option, "is_flag", False))
         if single and sum(map(flags.count, option.opts)) > 1:
             raise InputError("is given twice; it takes one value", Place(option.opts[0]))
+        if set(option.opts) & set(flags) and (opposite := set(option.secondary_opts) & set(flags)):
+            raise InputError(f"does not go with {min(opposite)}", Place(option.opts[0]))
         for word, after in itertools.pairwise(words):
             if (
                 getattr(option, "is_flag", False)

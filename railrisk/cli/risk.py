@@ -46,7 +46,7 @@ def risk(
     wind: Annotated[
         str | None, _file("A wind rose. Columns: from_deg, share. Default: uniform.")
     ] = None,
-    bearing: Annotated[
+    bearing_deg: Annotated[
         float | None,
         typer.Option(metavar="DEG", help="With --wind and no --geometry: where the tracks head."),
     ] = None,
@@ -60,7 +60,7 @@ def risk(
             help="The share of the traffic that runs by day. Repeatable. Default: 1/3.",
         ),
     ] = None,
-    offset: Annotated[
+    offset_m: Annotated[
         list[float] | None,
         typer.Option(metavar="M", help="Also give the individual risk this far out. Repeatable."),
     ] = None,
@@ -92,8 +92,8 @@ def risk(
         wind=wind,
         criteria=criteria,
         day_share=_day_shares(day_share or ()),
-        bearing_deg=bearing,
-        offsets_m=offset or (),
+        bearing_deg=bearing_deg,
+        offsets_m=offset_m or (),
         model=options.choose_source(db, tables, overlays, settings),
         decimal=decimal,
     )

@@ -189,7 +189,7 @@ def example(folder: Annotated[Path, typer.Argument(metavar="DIR", show_default=F
 
     \b
     Example:
-      railrisk example data/example
+      railrisk example my-examples
     """
     from railrisk.examples import copy_examples
 

@@ -165,7 +165,7 @@ def track(
 
     \b
     Example:
-      railrisk spill track --screen screening.parquet --track "Made-up main line"
+      railrisk spill track --screen screening.xlsx --track "Made-up main line"
           --from-m 7400 --to-m 9000 --share-to-water 0.5 --water lake
     """
     _check_plot(ctx)

@@ -175,11 +175,11 @@ def toxic_shares(data: Mapping[str, Any], flammable: str | None) -> dict[str, fl
 def _in_tunnel(row: Row, category: str) -> tuple[str, str]:
     if (row.get("tunnel_m") or 0) <= figures("module3")["route"]["closed_tunnel_above_m"]:
         return COMPUTED, ""
-    if (row["length_km"] or 0) * 1000 > row["tunnel_m"] * (1 + ROUNDING):
+    if (length_km := row["length_km"] or 1) * 1000 > row["tunnel_m"] * (1 + ROUNDING):
         raise wrong(
             "tunnel_m",
-            f"is shorter than the section of {row['length_km']:g} km; give the tunnel and the "
-            "open route as two sections",
+            f"is shorter than the section of {length_km:g} km; give the tunnel and the "
+            "open route as two sections, each with its length_km",
         )
     if group_of(category).endswith("F"):
         return NOT_APPLICABLE, "Flammable goods add no risk beside a long closed tunnel (§2.3.3)."

@@ -95,6 +95,8 @@ def _with_times(row: Row) -> Row:
 
 
 def _notes(rows: list[Row]) -> Iterator[str]:
+    if any(row["loco_changes"] and row["operation"] not in WITH_LOCO_CHANGES for row in rows):
+        yield f"loco_changes counts only for {' and '.join(WITH_LOCO_CHANGES)} (Table 5-1)."
     arrivals = [row for row in rows if row["operation"] == ARRIVAL]
     if any(row["times"] is None and not row["named_as"] for row in arrivals):
         yield (

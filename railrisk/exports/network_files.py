@@ -58,13 +58,13 @@ def export_network(
     inputs: Mapping[str, InputValue] | Iterable[tuple[str, object]] | None = None,
     *,
     formats: str | Iterable[str] | None = None,
-    networks: str | Iterable[str] | None = None,
+    events: str | Iterable[str] | None = None,
     plain: bool = False,
     model: Source | None = None,
 ) -> list[Path]:
     """Write the networks into a folder, by default as XDSL, BIF and SVG for every substance.
 
-    A `path` that ends in a format is one file, of the primary network unless `networks` names
+    A `path` that ends in a format is one file, of the primary network unless `events` names
     the other. `inputs` replace the priors. A `plain` XDSL file lacks the two constant nodes that
     pyAgrum needs to read it as GeNIe does.
 
@@ -74,7 +74,7 @@ def export_network(
     listed = [substances] if isinstance(substances, str | int) else substances or source.substances
     names = list(dict.fromkeys(map(source.substance_name, listed)))
     given = resolve(source.catalog, inputs.items() if isinstance(inputs, Mapping) else inputs or ())
-    kinds, parts = _chosen(formats, FORMATS, "format"), _chosen(networks, NETWORKS, "network")
+    kinds, parts = _chosen(formats, FORMATS, "format"), _chosen(events, NETWORKS, "event")
     ending = target.suffix[1:].lower()
     if ending in FORMATS:
         if len(parts) > 1 or set(kinds) - {ending} or (ending in _TEXTS and len(names) > 1):

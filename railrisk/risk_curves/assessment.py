@@ -142,7 +142,7 @@ class Assessment:
 def _offsets(given: Iterable[float] | float) -> list[float]:
     faults = Faults()
     listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    with faults.catch(Place("--offset")):
+    with faults.catch(Place("--offset-m")):
         offsets = [abs(number_of(offset, "m")) for offset in listed]
         if len(offsets) > MAX_OFFSETS or max(offsets, default=0) > MAX_DISTANCE_M:
             raise InputError(f"expected at most {MAX_OFFSETS} offsets, up to {MAX_DISTANCE_M} m")

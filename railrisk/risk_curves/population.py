@@ -16,7 +16,7 @@ from bn.points import Indexes, rows_by_value
 from bn.probability import Array
 from bn.reading.cells import is_blank, shown
 from bn.reading.header import Field, Schema
-from bn.reading.labels import nearest
+from bn.reading.labels import fold, nearest
 from bn.reading.table import Table
 from railrisk.input_columns import TRACK
 from railrisk.risk_curves.geometry import (
@@ -126,6 +126,13 @@ def read_population(
     mapped = _mapped_rows(table, xy, along, lines)
     rows_on = _rows_on(table, ~mapped, tracks, on_map=lines is not None)
     table.faults.raise_any()
+    if "position_m" in table and not mapped.all():
+        header = table.headers[table.fields["position_m"]]
+        if not fold(header).rstrip(")]").endswith("m") and abs(along[~mapped, 0]).max() < 1000:
+            remarks.cautions.append(
+                f"{table.place}: the column {shown(header)} names no unit, and is read as metres. "
+                "For kilometres, call it position_km."
+            )
     remarks.add_table(table)
     if unsaid := int(np.isnan(indoors).any(axis=1).sum()):
         remarks.assumptions.append(

@@ -159,15 +159,15 @@ def _turned(rose: WindRose, bearing_deg: float | None, mapped: bool, remarks: Re
     if bearing_deg is None:
         if needed:
             remarks.cautions.append(
-                "For the wind rose, every track is taken to run east. Give --bearing or "
+                "For the wind rose, every track is taken to run east. Give --bearing-deg or "
                 "--geometry to say how it runs."
             )
         return rose
     if not needed:
-        raise InputError("goes only with --wind and without --geometry", Place("--bearing"))
+        raise InputError("goes only with --wind and without --geometry", Place("--bearing-deg"))
     if not isinstance(bearing_deg, Real) or not 0 <= bearing_deg <= FULL_CIRCLE_DEG:
         raise InputError(
-            f"found {shown(bearing_deg)}; expected 0 to 360 degrees", Place("--bearing")
+            f"found {shown(bearing_deg)}; expected 0 to 360 degrees", Place("--bearing-deg")
         )
     remarks.assumptions.append(f"Every track runs toward {bearing_deg:g}°, clockwise from north.")
     return replace(rose, start_deg=rose.start_deg + _EAST_DEG - bearing_deg)

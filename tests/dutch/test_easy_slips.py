@@ -12,6 +12,8 @@ from tests.support import close, refused
 def test_a_tunnel_does_not_cover_the_open_route_beside_it():
     with pytest.raises(InputError, match="shorter than the section of 5 km"):
         dutch.rail(wagons="GF3=4000", track_type="B", tunnel_m=300, length_km=5)
+    with pytest.raises(InputError, match="section of 1 km"):
+        dutch.rail(wagons="GF3=4000", track_type="B", tunnel_m=300)
     inside = dutch.rail(wagons="GF3=4000", track_type="B", tunnel_m=300, length_km=0.3)
     assert list(inside.rows.status) == ["not applicable"]
 
@@ -75,3 +77,4 @@ def test_ordinary_forms_of_traffic():
 
 def test_a_switch_with_a_value():
     assert "--etcs: takes no value" in refused("dutch", "rail", "--wagons", "GF3=1", "--etcs", "ja")
+    assert "does not go with --no-etcs" in refused("dutch", "rail", "--etcs", "--no-etcs")

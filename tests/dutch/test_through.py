@@ -73,7 +73,7 @@ def test_a_split_is_the_users_or_absent():
 
 def test_a_long_closed_tunnel():
     statuses = [
-        list(dutch.rail(wagons="LF2/LT1=1", track_type="A", tunnel_m=m).rows.status)
+        list(dutch.rail(wagons="LF2/LT1=1", track_type="A", tunnel_m=m, length_km=0.25).rows.status)
         for m in (250, 251)
     ]
     assert statuses == [["computed", "computed"], ["not applicable", "computed"]]

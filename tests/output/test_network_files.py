@@ -117,7 +117,7 @@ def test_the_drawings_and_the_manuals_show_every_node(folder, model, part):
 
 def test_one_file_with_inputs_in_place_of_priors(tmp_path, model):
     file = tmp_path / "fire.xdsl"
-    run("export", "network", "petrol", *flags(POINT_P), "--network", "secondary", "--out", file)
+    run("export", "network", "petrol", *flags(POINT_P), "--event", "secondary", "--out", file)
     network = pyagrum.loadBN(str(file))
     release = pyagrum.LazyPropagation(network).posterior("release_class").toarray()[:-1].sum()
     assert release == close(PETROL_SECONDARY_AT_P, 1e-8)

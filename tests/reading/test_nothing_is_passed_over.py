@@ -100,3 +100,46 @@ def test_what_was_not_read_stands_in_the_report(tmp_path):
     for text in (printed, html.unescape((tmp_path / "r.html").read_text("utf-8"))):
         assert "not read: the column 'protection'; it belongs in the traffic" in text
         assert "row 5: taken as a note" in text
+
+
+def sections(tmp_path, *rows):
+    (tmp_path / "s.csv").write_text("\n".join(["section,category,wagons_per_year", *rows]))
+    return railrisk.dutch.rail(tmp_path / "s.csv", track_type="A").rows.section.tolist()
+
+
+@pytest.mark.parametrize("label", ["Total", "Total 2026", "Zwischensumme"])
+def test_a_total_that_repeats_a_label_of_its_rows(tmp_path, label):
+    with pytest.warns(RailriskWarning, match="row 4: taken as the sum"):
+        assert sections(tmp_path, "a,GF3,100", "b,GF3,200", f"{label},GF3,300") == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "number"),
+    [
+        (["Total,GF3,300", "a,GF3,100", "b,GF3,200"], 2),
+        (["a,GF3,100", "b,GF3,200", "Subtotal,GF3,300", "c,GF3,5"], 4),
+        (["a,GF3,100", "b,GF3,200", ",GF3,300"], 4),
+    ],
+)
+def test_other_sums_are_mentioned(tmp_path, rows, number):
+    with pytest.warns(RailriskWarning, match=f"row {number}: looks like a sum"):
+        assert len(sections(tmp_path, *rows)) == len(rows)
+
+
+def test_a_name_that_holds_the_word_total_is_data(tmp_path):
+    assert sections(tmp_path, "a,GF3,1", "b,GF3,2", "Total siding,GF3,7")[-1] == "Total siding"
+
+
+@pytest.mark.parametrize(
+    "switches",
+    [
+        "Projekt,4711\nStand,2026\n\n" + CLEAN["switches"],
+        CLEAN["switches"] + "Total,4400\nfrom the track plan\n",
+        CLEAN["switches"] + "\nSource:,SBB\n",
+        CLEAN["switches"] + "Source: SBB 2026\n",
+    ],
+)
+def test_titles_and_notes_as_people_write_them(tmp_path, switches):
+    clean = rows_of(tmp_path)
+    with pytest.warns(RailriskWarning, match="not as data"):
+        pd.testing.assert_frame_equal(rows_of(tmp_path, switches=switches), clean)

@@ -55,7 +55,9 @@ def test_the_report_stands_alone(example):
 
 
 def test_the_command_with_the_fewest_columns(files, tmp_path):
-    found = run_json("risk", *files, "--out", tmp_path / "out", "--offset", 33, "--day-share", 0.5)
+    found = run_json(
+        "risk", *files, "--out", tmp_path / "out", "--offset-m", 33, "--day-share", 0.5
+    )
     assert found["made_up"] == []
     assert found["verdicts"][0]["ratio"] == close(PER_M * 160 * 200**2 / 1e-2)
     assert [row["verdict"] for row in found["verdicts"]] == ["met", "exceeded", "exceeded", "met"]

@@ -83,3 +83,9 @@ def test_units_in_the_headers():
     assert railrisk.risk(track(), effects).outcomes.reach_m[0] == 100
     with pytest.raises(InputError, match="90%, not as 90"):
         railrisk.risk(track(), disc(100).rename(columns={"lethality": "lethality [%]"}))
+
+
+def test_small_positions_with_no_unit():
+    people = group(1.2, 60, 100).rename(columns={"position_m": "Position"})
+    with pytest.warns(RailriskWarning, match="names no unit, and is read as metres"):
+        railrisk.risk(track(), disc(100), people)
