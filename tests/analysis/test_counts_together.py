@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import gamma
 
 import railrisk
-from tests.support import assert_close
+from tests.support import assert_close, close
 
 
 def counts(*rows, substance="propane", train_km=2e10):
@@ -42,4 +42,4 @@ def test_two_calibrations_that_were_made_apart_are_both_drawn(tmp_path):
 
 def test_a_dict_gives_nodes_their_states():
     found = railrisk.explain("petrol", given={"derailment": "0-40"}, nodes="Entgleisung").nodes
-    assert found.set_index("state").total["0-40"] == pytest.approx(1)
+    assert found.set_index("state").total["0-40"] == close(1)

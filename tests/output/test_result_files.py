@@ -205,7 +205,7 @@ def test_batch_keeps_a_frames_index_and_types_and_leaves_it_alone(tmp_path):
     }
     points = pd.DataFrame(columns, index=["x", "x"])
     found = railrisk.batch(points)
-    pd.testing.assert_frame_equal(found[list(columns)], points)
+    pd.testing.assert_frame_equal(found[list(columns)], points, check_exact=True)
     assert list(found.release) == close([PROPANE_AT_PRIORS] * 2, 1e-8)
     assert found.columns[-1] == "model_fingerprint"
     for ending, read in READERS.items():

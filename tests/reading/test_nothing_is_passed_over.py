@@ -31,10 +31,10 @@ def test_data_above_the_header(tmp_path, switches):
 def test_a_title_in_two_cells_is_still_a_title(tmp_path):
     clean = rows_of(tmp_path)
     labelled = "Year:,2024\nMade by,the planners\n" + CLEAN["switches"]
-    pd.testing.assert_frame_equal(rows_of(tmp_path, switches=labelled), clean)
+    pd.testing.assert_frame_equal(rows_of(tmp_path, switches=labelled), clean, check_exact=True)
     with pytest.warns(RailriskWarning, match="row 1: taken as a title"):
         found = rows_of(tmp_path, switches="Year,2024\n" + CLEAN["switches"])
-    pd.testing.assert_frame_equal(found, clean)
+    pd.testing.assert_frame_equal(found, clean, check_exact=True)
 
 
 def test_kilometres_under_a_header_that_says_so(tmp_path):
@@ -142,4 +142,4 @@ def test_a_name_that_holds_the_word_total_is_data(tmp_path):
 def test_titles_and_notes_as_people_write_them(tmp_path, switches):
     clean = rows_of(tmp_path)
     with pytest.warns(RailriskWarning, match="not as data"):
-        pd.testing.assert_frame_equal(rows_of(tmp_path, switches=switches), clean)
+        pd.testing.assert_frame_equal(rows_of(tmp_path, switches=switches), clean, check_exact=True)

@@ -10,7 +10,7 @@ import railrisk
 from bn.reading import files
 from bn.reading.header import Field, Schema
 from railrisk import InputError, RailriskWarning
-from tests.support import assert_close, network_flags, refused, run, run_json
+from tests.support import assert_close, close, network_flags, refused, run, run_json
 
 CLEAN = {
     "speeds": "track,from_m,to_m,speed_kmh\nZürich,0,1250.5,80\nZürich,1250.5,5650,100\n",
@@ -173,7 +173,7 @@ def test_a_number_with_two_readings_names_both_and_the_flag(tmp_path, typed, fla
     assert "--decimal" in message
     assert run_json("screen", *words, "--decimal", flag)["totals"]["petrol"][
         "train_km_per_year"
-    ] == pytest.approx(5650 * 5)
+    ] == close(5650 * 5)
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,7 @@ def test_a_line_in_parts_that_starts_at_a_kilometre():
     lines["features"][0]["geometry"] = {"type": "MultiLineString", "coordinates": parts}
     lines["features"][0]["properties"]["from_km"] = 9.1
     found = railrisk.risk(track(start_m=10_000), disc(100), geometry=lines).individual_risk
-    assert found.x.min() == pytest.approx(950)
+    assert found.x.min() == close(950)
 
 
 def test_some_people_in_the_wrong_place():
