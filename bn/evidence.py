@@ -161,6 +161,21 @@ def weights_of(variable: Variable, choice: Choice) -> Array:
     return weights
 
 
+def by_state(variable: Variable, choice: Choice) -> dict[str, float]:
+    """The states that have a weight above 0."""
+    if isinstance(choice, int):
+        return {variable.state_names[choice]: 1.0}
+    weights = zip(variable.state_names, choice.tolist(), strict=True)
+    return {state: weight for state, weight in weights if weight}
+
+
+def distribution_text(weights: Mapping[str, float]) -> str:
+    """For people, with four digits. A single state stands alone."""
+    if len(weights) == 1:
+        return next(iter(weights))
+    return ", ".join(f"{state}={weight:.4g}" for state, weight in weights.items())
+
+
 def resolve(catalog: Catalog, given: Iterable[tuple[str, object]]) -> list[Choice | None]:
     """A choice for each input in the catalog's order; None where it is left out."""
     choices: list[Choice | None] = [None] * len(catalog.inputs)

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from bn.catalog import SCENARIO_NOTE, UNIT, Catalog, Variable
+from bn.catalog import SCENARIO_NOTE, UNIT, Catalog
 from bn.contraction import Compiled
 from bn.errors import InputError
-from bn.evidence import Choice, InputValue, resolve, simplest, weights_of
+from bn.evidence import Choice, InputValue, by_state, resolve, simplest, weights_of
 from bn.probability import Array
 
 if TYPE_CHECKING:
@@ -54,13 +54,6 @@ class Rates:
         }
 
 
-def _by_state(variable: Variable, choice: Choice) -> dict[str, float]:
-    if isinstance(choice, int):
-        return {variable.state_names[choice]: 1.0}
-    weights = zip(variable.state_names, choice.tolist(), strict=True)
-    return {state: weight for state, weight in weights if weight}
-
-
 class Source(ABC):
     """Anything that gives rates: a `Model` or a `Database`."""
 
@@ -72,7 +65,7 @@ class Source(ABC):
             for substance, priors in catalog.priors.items()
         }
         self._priors_by_state = {
-            substance: list(map(_by_state, catalog.inputs, priors))
+            substance: list(map(by_state, catalog.inputs, priors))
             for substance, priors in self._priors.items()
         }
 
@@ -162,7 +155,7 @@ class Source(ABC):
     ) -> Rates:
         catalog = self.catalog
         inputs = {
-            variable.name: prior.copy() if choice is None else _by_state(variable, choice)
+            variable.name: prior.copy() if choice is None else by_state(variable, choice)
             for variable, choice, prior in zip(
                 catalog.inputs, given, self._priors_by_state[substance], strict=True
             )

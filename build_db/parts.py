@@ -17,7 +17,7 @@ import pyarrow.parquet as pq
 
 from bn.catalog import Catalog
 from bn.contraction import Compiled, Contraction
-from bn.database.reader import NETWORKS
+from bn.tables.structure import NETWORKS
 
 MAX_BLOCK_CELLS = 10_000_000
 MAX_PART_ROWS = 500_000

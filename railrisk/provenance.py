@@ -10,7 +10,7 @@ from typing import Any
 
 from bn.catalog import Variable
 from bn.cpds import fire_source
-from bn.evidence import Choice
+from bn.evidence import Choice, by_state, distribution_text
 from bn.model import load_model
 from bn.rules.substances import TANK
 from bn.source import Source
@@ -70,10 +70,7 @@ def _values_text(values: dict[str, str]) -> str:
 
 
 def weights_text(variable: Variable, choice: Choice) -> str:
-    if isinstance(choice, int):
-        return variable.state_names[choice]
-    pairs = zip(variable.state_names, choice.tolist(), strict=True)
-    return ", ".join(f"{state}={weight:.4g}" for state, weight in pairs if weight)
+    return distribution_text(by_state(variable, choice))
 
 
 def model_section(source: Source, substances: Iterable[str]) -> dict[str, Any]:

@@ -16,13 +16,12 @@ from bn.database.manifest import COMBINATIONS, FACTORS, OVERLAYS, TABLES
 from bn.errors import DamagedError, InputError
 from bn.probability import Array
 from bn.source import Source
+from bn.tables.structure import NETWORKS
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from bn.model import Model
-
-NETWORKS = ("primary", "secondary")
 
 
 class Database(Source):

@@ -12,9 +12,10 @@ import numpy as np
 import pyarrow.parquet as pq
 
 from bn.database.manifest import COMBINATIONS, StoredFile
-from bn.database.reader import NETWORKS, Database
+from bn.database.reader import Database
 from bn.errors import CheckError, DamagedError, InputError, Place
 from bn.probability import Array
+from bn.tables.structure import NETWORKS
 
 if TYPE_CHECKING:
     from bn.model import Model

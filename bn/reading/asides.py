@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 from bn.errors import Fault, InputError, Place
 from bn.reading.cells import cell_at, is_blank, shown
 from bn.reading.labels import fold
-from bn.reading.numbers import Mark, looks_numeric, readings
+from bn.reading.numbers import MARKS, Mark, looks_numeric, readings
 
 Row: TypeAlias = tuple[int, Sequence[Any]]
 
@@ -25,7 +25,6 @@ _TOTALS = {
 }
 _TOTAL_WORD = re.compile(r"(total|totaal|summe|gesamt|\bsum|\bsom)\b", re.IGNORECASE)
 _SUSPECTS_CHECKED = 20
-_MARKS: tuple[Mark, Mark] = (".", ",")
 # A sum that was saved as it is displayed has lost some digits.
 _SUM_TOLERANCE = 1e-3
 
@@ -170,7 +169,7 @@ def _is_sum(row: Sequence[object], others: Sequence[Row]) -> bool:
         return own is not None and math.isclose(total, own, rel_tol=_SUM_TOLERANCE)
 
     columns = [column for column, cell in enumerate(row) if looks_numeric(cell)]
-    return bool(columns) and all(any(adds_up(c, mark) for mark in _MARKS) for c in columns)
+    return bool(columns) and all(any(adds_up(c, mark) for mark in MARKS) for c in columns)
 
 
 def _number(cell: object, mark: Mark) -> float | None:

@@ -28,7 +28,7 @@ UNIT_SUFFIXES: dict[str, dict[str, float]] = {
 }
 
 _NUMBER_TYPES = (float, int, Real, Decimal)
-_MARKS: tuple[Mark, Mark] = (".", ",")
+MARKS: tuple[Mark, Mark] = (".", ",")
 _FORMS = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[+-]?\d+)?"
@@ -68,7 +68,7 @@ def readings(text: str, unit: str = "") -> Mapping[Mark, float]:
     elif not unit and (fraction := re.fullmatch(r"(\d+) ?/ ?([1-9]\d*)", text, re.ASCII)):
         text, divisor = fraction[1], int(fraction[2])
     found: dict[Mark, float] = {}
-    for mark in _MARKS:
+    for mark in MARKS:
         if match := _FORMS[mark].fullmatch(text):
             digits = text.replace(match["gap"], "") if match["gap"] else text
             value = float(digits.replace(mark, "."))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from dataclasses import field as attribute
 from functools import cached_property
@@ -244,3 +244,8 @@ class Table:
                 f"'{self.mark}' as their decimal mark",
                 self.place_of(row, field),
             )
+
+
+def origin_lines(tables: Mapping[str, Table]) -> list[str]:
+    """For a report: each table's role and origin."""
+    return [f"{name}: {table.origin}" for name, table in tables.items()]

@@ -27,11 +27,12 @@ from bn.source import Source
 from bn.tables.overlay import BASE_COLUMN, FORMAT_VERSION, VERSION_ROW, lay_over
 from bn.tables.parameters import Tables
 from railrisk.analysis.networks import NetworkSource, WeightedNetwork
-from railrisk.analysis.outputs import PathLike, records
+from railrisk.analysis.outputs import PathLike
 from railrisk.analysis.records import RECORD_COLUMN, calibrations, record_text
 from railrisk.analysis.scope import model_files, optional_network
 from railrisk.analysis.targets import read_target_table, read_targets
 from railrisk.output.files import check_output, write_table
+from railrisk.output.json_rows import records_of
 from railrisk.output.xlsx_file import Heading, Page
 from railrisk.point import source_or_shipped
 from railrisk.provenance import model_lines, overlay_names
@@ -174,8 +175,8 @@ class Calibration:
             "base_model": self._fitted.workbooks.fingerprint,
             "included_overlays": self._included,
             "network": self._network.lines if self._network else None,
-            "targets": records(self.targets),
-            "parameters": records(self.parameters),
+            "targets": records_of(self.targets),
+            "parameters": records_of(self.parameters),
         }
 
     def write(self, path: PathLike) -> None:

@@ -19,8 +19,9 @@ from bn.evidence import InputValue, state_of
 from bn.model import Model
 from bn.source import Source
 from bn.tables.structure import NETWORKS, PRIMARY, SECONDARY, Structure
-from railrisk.analysis.outputs import PathLike, records, write_analysis
-from railrisk.analysis.scope import Inputs, Scope, pairs_of, scope_of
+from railrisk.analysis.outputs import PathLike, write_analysis
+from railrisk.analysis.scope import Inputs, Scope, Scoped, pairs_of, scope_of
+from railrisk.output.json_rows import records_of
 from railrisk.point import source_or_shipped
 
 TOTAL = "total"
@@ -30,7 +31,7 @@ _MAIN_NODES = ("damage",)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Explanation:
+class Explanation(Scoped):
     """Probabilities by network, and with `given` also for both together. See `explain`.
 
     `rates` is the rate of what is given. Without that, it is empty, as are `causes` and `speeds`.
@@ -48,20 +49,9 @@ class Explanation:
         return f"<railrisk Explanation of {self.title}>"
 
     @property
-    def model(self) -> str:
-        return self._scope.model.fingerprint
-
-    @property
-    def unit(self) -> str:
-        return self._scope.unit
-
-    @property
     def title(self) -> str:
         given = f", given {' and '.join(self.given)}" if self.given else ""
         return f"{self._scope.substance}{given}, model {self.model}"
-
-    def lines(self) -> list[str]:
-        return self._scope.lines()
 
     def sections(self) -> dict[str, pd.DataFrame]:
         """The tables for people, by their heading, each indexed by its states."""
@@ -79,7 +69,7 @@ class Explanation:
     def to_dict(self) -> dict[str, Any]:
         """What `railrisk explain --json` prints."""
         nodes: dict[str, dict[str, dict[str, float]]] = {}
-        for row in records(self.nodes):
+        for row in records_of(self.nodes):
             for column in _SHARES:
                 if row.get(column) is not None:
                     nodes.setdefault(row["node"], {}).setdefault(column, {})[row["state"]] = row[
@@ -89,8 +79,8 @@ class Explanation:
             **self._scope.to_dict(),
             "given": list(self.given),
             "rates": self.rates,
-            "causes": records(self.causes),
-            "speeds": records(self.speeds),
+            "causes": records_of(self.causes),
+            "speeds": records_of(self.speeds),
             "nodes": nodes,
         }
 

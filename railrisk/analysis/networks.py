@@ -22,18 +22,17 @@ from bn.reading.files import FileContent, TableSource, load_file, read_table
 from bn.reading.header import Field, Schema
 from bn.reading.labels import fold
 from bn.reading.numbers import number_of
-from bn.reading.table import Table
+from bn.reading.table import Table, origin_lines
 from railrisk.analysis.cases import parts_of
 from railrisk.analysis.rows_table import read_rows
 from railrisk.analysis.screened_rows import same_geometry, screened_parts
 from railrisk.screening.exposure import expose
-from railrisk.screening.network import Network, read_network
+from railrisk.screening.network import NETWORK_TABLES, Network, read_network
 from railrisk.screening.result import Screening
 from railrisk.screening.traffic import FIELDS, flows_by_track, read_traffic, traffic_schema
 
 NetworkSource: TypeAlias = "Screening | TableSource | tuple[TableSource, TableSource, TableSource]"
 
-TABLES = ("speeds", "switches", "traffic")
 _ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".parquet")
 _OTHER_INPUTS = "other inputs"
 _MAX_SHEET_LIST_BYTES = 1_000_000
@@ -59,17 +58,21 @@ def read_any_network(
     if isinstance(network, Screening):
         return _exposed(_for_model(network, traffic, model, decimal), model)
     if isinstance(network, tuple | list):
-        if len(network) != len(TABLES):
-            raise InputError(f"expected three tables: {', '.join(TABLES)}", Place("network"))
+        if len(network) != len(NETWORK_TABLES):
+            raise InputError(
+                f"expected three tables: {', '.join(NETWORK_TABLES)}", Place("network")
+            )
         tables = list(network)
     elif isinstance(network, str | os.PathLike) and Path(network).is_dir():
-        tables = list(_files_in(Path(network), TABLES if traffic is None else TABLES[:2]))
+        tables = list(
+            _files_in(Path(network), NETWORK_TABLES if traffic is None else NETWORK_TABLES[:2])
+        )
     else:
         file = load_file(network) if isinstance(network, str | os.PathLike) else network
-        if not _sheet_names(file).issuperset(map(fold, TABLES[:2])):
+        if not _sheet_names(file).issuperset(map(fold, NETWORK_TABLES[:2])):
             return _screened(file, traffic, model, decimal)
         assert isinstance(file, FileContent)
-        tables = [replace(file, sheet=name) for name in TABLES]
+        tables = [replace(file, sheet=name) for name in NETWORK_TABLES]
     own = tables[2] if traffic is None else traffic
     return _exposed(read_network(tables[0], tables[1], own, model, decimal), model)
 
@@ -135,7 +138,7 @@ def _exposed(network: Network, model: Model) -> WeightedNetwork:
     passages = exposure.case_train_km * PASSAGES_PER_TRAIN_KM
     return WeightedNetwork(
         parts_of(exposure.cases, exposure.case_weights, passages, model),
-        [f"{name}: {table.origin}" for name, table in network.tables.items()],
+        origin_lines(network.tables),
         [table.place.file for table in network.tables.values()],
         own_traffic=True,
     )
@@ -157,7 +160,7 @@ def _screened(
     tables = {"screening": rows} if flows is None else {"screening": rows, "traffic": flows}
     return WeightedNetwork(
         parts,
-        [*(f"{name}: {table.origin}" for name, table in tables.items()), certainty],
+        [*origin_lines(tables), certainty],
         [table.place.file for table in tables.values()],
         own_traffic=False,
     )

@@ -1,9 +1,8 @@
-"""An analysis's table as JSON records, and as a file that names its unit and its model."""
+"""An analysis's table as a file that names its unit and its model."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import pandas as pd
 
@@ -12,15 +11,7 @@ from railrisk.output.files import PathLike, check_output, write_table
 from railrisk.output.xlsx_file import Heading, Page
 from railrisk.provenance import PROVISIONAL, model_lines
 
-__all__ = ["PathLike", "records", "write_analysis"]
-
-
-def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    """With None for a missing value, as JSON has no NaN."""
-    return [
-        {str(name): None if pd.isna(value) else value for name, value in row.items()}
-        for row in frame.to_dict("records")
-    ]
+__all__ = ["PathLike", "write_analysis"]
 
 
 def write_analysis(

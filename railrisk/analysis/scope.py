@@ -125,6 +125,24 @@ class Scope:
         return parts
 
 
+class Scoped:
+    """The result of an analysis of one scope."""
+
+    _scope: Scope
+
+    @property
+    def model(self) -> str:
+        """The model's fingerprint."""
+        return self._scope.model.fingerprint
+
+    @property
+    def unit(self) -> str:
+        return self._scope.unit
+
+    def lines(self) -> list[str]:
+        return self._scope.lines()
+
+
 def model_files(model: Model) -> list[str]:
     tables = model.tables
     workbooks = {parameter.place.file for parameter in tables.workbooks.parameters.values()}

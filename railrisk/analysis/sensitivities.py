@@ -25,9 +25,10 @@ from bn.model import Model
 from bn.reading.files import TableSource
 from bn.source import Source
 from railrisk.analysis.networks import NetworkSource
-from railrisk.analysis.outputs import PathLike, records, write_analysis
-from railrisk.analysis.scope import Inputs, Scope, optional_network, pairs_of, scope_of
+from railrisk.analysis.outputs import PathLike, write_analysis
+from railrisk.analysis.scope import Inputs, Scope, Scoped, optional_network, pairs_of, scope_of
 from railrisk.analysis.screened_rows import GEOMETRY
+from railrisk.output.json_rows import records_of
 from railrisk.point import source_or_shipped
 
 PUBLISHED = "published"
@@ -36,7 +37,7 @@ _SWING_COLUMNS = ["name", "status", "low_state", "low", "high_state", "high", "s
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sensitivity:
+class Sensitivity(Scoped):
     """`value` is the result itself. The three tables are ranked. Make one with `sensitivity`."""
 
     result: str
@@ -48,14 +49,6 @@ class Sensitivity:
 
     def __repr__(self) -> str:
         return f"<railrisk Sensitivity of {self.result}, {self._scope.subject}, model {self.model}>"
-
-    @property
-    def model(self) -> str:
-        return self._scope.model.fingerprint
-
-    @property
-    def unit(self) -> str:
-        return self._scope.unit
 
     @property
     def title(self) -> str:
@@ -71,18 +64,15 @@ class Sensitivity:
         """Of those, each sheet's largest that the report does not print."""
         return self.ranked[self.ranked["status"] != PUBLISHED].drop_duplicates("sheet")
 
-    def lines(self) -> list[str]:
-        return self._scope.lines()
-
     def to_dict(self) -> dict[str, Any]:
         """What `railrisk sensitivity --json` prints."""
         return {
             **self._scope.to_dict(),
             "result": self.result,
             "value": self.value,
-            "parameters": records(self.parameters),
-            "input_swings": records(self.inputs),
-            "choice_swings": records(self.choices),
+            "parameters": records_of(self.parameters),
+            "input_swings": records_of(self.inputs),
+            "choice_swings": records_of(self.choices),
         }
 
     def write(self, path: PathLike) -> None:

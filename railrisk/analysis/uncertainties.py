@@ -23,10 +23,11 @@ from bn.source import Source
 from bn.tables.overlay import lay_over
 from railrisk.analysis.draw_plan import Plan
 from railrisk.analysis.networks import NetworkSource
-from railrisk.analysis.outputs import PathLike, records, write_analysis
+from railrisk.analysis.outputs import PathLike, write_analysis
 from railrisk.analysis.ranges import read_ranges
 from railrisk.analysis.records import is_calibration
-from railrisk.analysis.scope import Inputs, Scope, optional_network, pairs_of, scope_of
+from railrisk.analysis.scope import Inputs, Scope, Scoped, optional_network, pairs_of, scope_of
+from railrisk.output.json_rows import records_of
 from railrisk.point import source_or_shipped
 
 MAX_DRAWS = 100_000
@@ -34,7 +35,7 @@ _PERCENTS = (5, 50, 95)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Uncertainty:
+class Uncertainty(Scoped):
     """`draws` has a row for each draw: its results, then its parameters. See `uncertainty`.
 
     `replaced` is the share of draws that pushed a probability past 1 and were drawn again.
@@ -49,14 +50,6 @@ class Uncertainty:
 
     def __repr__(self) -> str:
         return f"<railrisk Uncertainty of {self._scope.subject}, model {self.model}>"
-
-    @property
-    def model(self) -> str:
-        return self._scope.model.fingerprint
-
-    @property
-    def unit(self) -> str:
-        return self._scope.unit
 
     @property
     def title(self) -> str:
@@ -91,7 +84,7 @@ class Uncertainty:
             "seed": self.seed,
             "replaced": self.replaced,
             "results": self.results.set_index("result").to_dict("index"),
-            "parameters": records(self.parameters),
+            "parameters": records_of(self.parameters),
             "ranges": self._plan.lines,
             "note": SCENARIO_NOTE,
         }

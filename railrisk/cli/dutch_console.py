@@ -111,7 +111,7 @@ def print_notes(notes: Iterable[str], source: str) -> None:
 
 def print_result(result: Result, shown: Mapping[str, Sequence[str]]) -> None:
     """`shown` has the tables to print, `rows` among them, each with its columns or with none."""
-    from railrisk.dutch.result import records_of
+    from railrisk.output.json_rows import records_of
 
     say(f"{result.title}: {result.unit}\n" if result.unit else f"{result.title}\n")
     for name, columns in shown.items():

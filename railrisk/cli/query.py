@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -73,12 +73,6 @@ def query(
         _print_rates(source, rates)
 
 
-def weights_text(weights: Mapping[str, float]) -> str:
-    if len(weights) == 1:
-        return next(iter(weights))
-    return ", ".join(f"{state}={weight:.4g}" for state, weight in weights.items())
-
-
 def _result_rows(source: Source, rates: Rates) -> Iterator[list[str] | None]:
     kind = source.catalog.results[0].kind
     for result in source.catalog.results:
@@ -91,13 +85,14 @@ def _result_rows(source: Source, rates: Rates) -> Iterator[list[str] | None]:
 
 def _print_rates(source: Source, rates: Rates) -> None:
     from bn.catalog import SCENARIO_NOTE
+    from bn.evidence import distribution_text
 
     number = f", combination {rates.combination}" if rates.combination else ""
     say(f"{rates.substance}{number}, model {rates.model}\n")
     print_table(
         ["Input", "From", "State or distribution"],
         (
-            [name, "prior" if name in rates.priors_used else "given", weights_text(weights)]
+            [name, "prior" if name in rates.priors_used else "given", distribution_text(weights)]
             for name, weights in rates.inputs.items()
         ),
     )

@@ -9,7 +9,7 @@ from bn.reading.files import TableSource
 from railrisk.dutch.categories import NO_CATEGORY, RAIL, SubstanceMapping, read_mapping
 from railrisk.dutch.figures import COMPUTED, NOT_COVERED, Row, figures, source_of
 from railrisk.dutch.periods import period_shares
-from railrisk.dutch.railways import CONTAINERS, NEAR_SWITCH, WAGONS, need_traffic
+from railrisk.dutch.railways import CONTAINERS, NEAR_SWITCH, WAGONS, need_traffic, traffic_counts
 from railrisk.dutch.records import Records, number, or_else, read_records
 from railrisk.dutch.result import Result, frame_of, notes_of, summary_of, totals_of
 from railrisk.dutch.through import LENGTH, Counts, length_notes, read_sections
@@ -120,9 +120,6 @@ def rbm2(
         source, unit = source_of("rbm2"), "accidents per wagon-km"
         return Result("rbm2", TITLE, source, unit, frame_of([track]), notes=[EVENT], summary=track)
     joined, entries = read_mapping(mapping), (WAGONS, CONTAINERS, LENGTH, *_TRACK_ENTRIES)
-    counts = {
-        "wagons": ("wagons_per_year", wagons),
-        "containers": ("containers_per_year", containers),
-    }
+    counts = traffic_counts(wagons, containers)
     records = read_sections(sections, entries, counts, joined, decimal, columns, RAIL)
     return assess_accidents(records, joined)

@@ -9,8 +9,9 @@ import pandas as pd
 
 from bn.errors import InputError
 from railrisk.dutch.railways import EVENT, RAIL
-from railrisk.dutch.result import Result, records_of
+from railrisk.dutch.result import Result
 from railrisk.dutch.track_methods import TIES
+from railrisk.output.json_rows import records_of
 from railrisk.screening.result import Screening
 
 ALL_TYPES = "all"

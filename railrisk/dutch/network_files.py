@@ -9,7 +9,7 @@ from bn.errors import Faults
 from bn.probability import Array
 from bn.reading.cells import shown
 from bn.reading.files import TableSource, read_table
-from bn.reading.table import Table
+from bn.reading.table import Table, origin_lines
 from bn.source import Source
 from railrisk.dutch.accidents import CROSSINGS
 from railrisk.dutch.categories import RAIL, Cargo, SubstanceMapping
@@ -32,10 +32,9 @@ from railrisk.screening.tracks import (
     SPEEDS,
     SWITCHES,
     Track,
-    known_track,
+    known_or_every_track,
     read_positions,
     read_tracks,
-    track_name,
 )
 from railrisk.screening.traffic import traffic_schema
 
@@ -65,9 +64,6 @@ def _read_traffic(
     source: Source,
     decimal: str | None,
 ) -> Records:
-    def track_of(cell: object) -> str:
-        return EVERY_TRACK if track_name(cell) == EVERY_TRACK else known_track(cell, tracks)
-
     def cargo_of(cell: object) -> Cargo:
         name = source.catalog.substance_vocabulary.find(cell)
         if name and name not in mapping.rows:
@@ -77,7 +73,12 @@ def _read_traffic(
     schema = traffic_schema(source)
     fields = {field.name: field for field in schema.fields}
     read = [
-        parsed(TRACK.name, track_of, *TRACK.aliases, required=True),
+        parsed(
+            TRACK.name,
+            lambda cell: known_or_every_track(cell, tracks),
+            *TRACK.aliases,
+            required=True,
+        ),
         parsed(SUBSTANCE.name, cargo_of, *SUBSTANCE.aliases, "category", required=True),
         *(
             replace(number(name), field=replace(fields[name], required=False))
@@ -137,7 +138,7 @@ def read_dutch_network(
     for entry in (CROSSINGS,) if scheme == RAIL else (WIDTH,):
         entry.mention_blanks(speeds, sections[entry.field.name])
     speeds.mention_unread(speeds.other_headers)
-    origins = [*(f"{name}: {table.origin}" for name, table in tables.items()), *traffic.origins]
+    origins = [*origin_lines(tables), *traffic.origins]
     flows_on = _flows_on(traffic.rows, tracks)
     network = DutchNetwork(tracks, sections, crossings, traffic, flows_on, origins)
     _refuse_counting_twice(network, speeds)

@@ -93,6 +93,16 @@ def buffer_note(category: str, buffered: float | None) -> str:
     )
 
 
+def traffic_counts(
+    wagons: Counts | None, containers: Counts | None
+) -> dict[str, tuple[str, Counts | None]]:
+    """The two keywords, each with the column that it stands for."""
+    return {
+        "wagons": (WAGONS.field.name, wagons),
+        "containers": (CONTAINERS.field.name, containers),
+    }
+
+
 def need_traffic(row: Row) -> None:
     if row["containers_per_year"] is None:
         need(row, "wagons_per_year")
@@ -143,8 +153,5 @@ def rail(
     >>> rail(wagons={"GF3": 1000}, track_type="B", length_km=2, etcs=True)
     """
     joined = read_mapping(mapping)
-    counts = {
-        "wagons": ("wagons_per_year", wagons),
-        "containers": ("containers_per_year", containers),
-    }
+    counts = traffic_counts(wagons, containers)
     return assess(RAIL, read_sections(sections, ENTRIES, counts, joined, decimal, columns), joined)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from railrisk.dutch.comparison import ALL_TYPES, MODULE3, NETWORK
-from railrisk.dutch.result import Result, records_of
+from railrisk.dutch.result import Result
+from railrisk.output.json_rows import records_of
 from railrisk.report.charts import chart, dot_plot, inline_svg
 from railrisk.report.page import amount_text, frequency_text, render
 

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from railrisk.dutch.figures import COMPUTED, NOT_APPLICABLE, NOT_COVERED, Row
+from railrisk.output.json_rows import records_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,11 +66,6 @@ class Result:
 
 def _wrapped(notes: Iterable[str]) -> list[str]:
     return [line for note in notes for line in textwrap.wrap(note, 130, subsequent_indent="    ")]
-
-
-def records_of(frame: pd.DataFrame) -> list[Any]:
-    """With None for a blank."""
-    return frame.astype(object).where(frame.notna(), None).to_dict("records")
 
 
 def frame_of(rows: Sequence[Row], numbers: Iterable[str] = ()) -> pd.DataFrame:

@@ -10,8 +10,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from bn.catalog import Catalog
-from bn.database.reader import NETWORKS, Database
+from bn.database.reader import Database
 from bn.source import Source
+from bn.tables.structure import NETWORKS
 from build_db.parts import Blocks, combination_batches, result_batches
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from railrisk.output.json_rows import records_of
 from railrisk.risk_curves.layout import open_ends
 from railrisk.risk_curves.study import Study
 from railrisk.risk_curves.verdicts import Verdict
@@ -82,10 +83,6 @@ def widest_contours(assessment: Assessment) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["track", "risk", "distance_m", "position_m"])
 
 
-def _records(frame: pd.DataFrame) -> list[dict[Any, Any]]:
-    return frame.astype(object).where(frame.notna(), None).to_dict("records")
-
-
 def as_dict(assessment: Assessment) -> dict[str, Any]:
     study = assessment.study
     drivers = assessment.drivers.groupby(["criterion", "track"]).head(5)
@@ -95,10 +92,10 @@ def as_dict(assessment: Assessment) -> dict[str, Any]:
         "model": assessment.model,
         "made_up": study.remarks.made_up,
         "notes": assessment.notes,
-        "criteria": _records(pd.DataFrame(map(asdict, study.criteria))),
-        "verdicts": _records(assessment.verdicts),
-        "main_drivers": _records(drivers),
-        "widest_contours": _records(widest_contours(assessment)),
+        "criteria": records_of(pd.DataFrame(map(asdict, study.criteria))),
+        "verdicts": records_of(assessment.verdicts),
+        "main_drivers": records_of(drivers),
+        "widest_contours": records_of(widest_contours(assessment)),
         "expected_deaths_per_year": {
             risk.route.track.name: risk.deaths_per_year for risk in assessment.societal
         },

@@ -16,6 +16,7 @@ from railrisk.screening.cells import DIRECTIONS, TRACK_INPUTS, cell_count
 from railrisk.screening.tracks import SPEEDS, SWITCHES, Track, read_tracks
 from railrisk.screening.traffic import Flow, flows_by_track, read_traffic, traffic_schema
 
+NETWORK_TABLES = ("speeds", "switches", "traffic")
 MAX_RESULT_ROWS = 30_000_000
 
 

@@ -10,6 +10,7 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 
 from bn.catalog import RELEASE, SCENARIO_NOTE
+from bn.reading.table import origin_lines
 from bn.rules.derailment import UPSTREAM_ZONE
 from bn.rules.substances import LOCAL_ZONE
 from bn.tables.structure import RELEASE_CLASS, SCENARIO
@@ -18,7 +19,7 @@ from railrisk.report.charts import COLOURS, chart, dot_plot, inline_svg, log_axi
 from railrisk.report.page import render
 from railrisk.screening.cells import CELL_M, DIRECTIONS, TRACK_INPUTS
 from railrisk.screening.exposure import TrackExposure
-from railrisk.screening.summary import coverage_lines, file_lines, traffic_frame
+from railrisk.screening.summary import coverage_lines, traffic_frame
 
 if TYPE_CHECKING:
     from railrisk.screening.result import Screening
@@ -51,7 +52,7 @@ def report_values(screening: Screening) -> dict[str, Any]:
             ),
             _results(screening, SCENARIO, "Scenarios", SCENARIO_NOTE),
         ],
-        "files": file_lines(screening),
+        "files": origin_lines(screening.network.tables),
         "traffic": traffic_frame(screening).head(FLOWS_LISTED).to_dict("records"),
         "flows": len(screening.network.flows),
         "priors": list(_priors(screening)),

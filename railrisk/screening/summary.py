@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from bn.catalog import SCENARIO_NOTE
+from bn.reading.table import origin_lines
 from railrisk.output.xlsx_file import Heading, Page
 from railrisk.provenance import PROVISIONAL, model_lines, weights_text
 from railrisk.screening.exposure import trains_per_year
@@ -56,10 +57,6 @@ def traffic_frame(screening: Screening) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def file_lines(screening: Screening) -> list[str]:
-    return [f"{name}: {table.origin}" for name, table in screening.network.tables.items()]
-
-
 def summary_pages(screening: Screening) -> list[Page]:
     by_result = screening.totals.set_index("substance").drop(columns="train_km_per_year").T
     by_result["all substances"] = by_result.sum(axis=1)
@@ -76,7 +73,7 @@ def summary_pages(screening: Screening) -> list[Page]:
             Heading("Model and inputs"),
             *model_lines(screening.source),
             PROVISIONAL,
-            *file_lines(screening),
+            *origin_lines(screening.network.tables),
         ],
     )
     tracks = Page("Tracks", [Heading("Releases a year, worst kilometre first"), screening.tracks])

@@ -81,6 +81,10 @@ def known_track(cell: object, names: Collection[str]) -> str:
     return name
 
 
+def known_or_every_track(cell: object, names: Collection[str]) -> str:
+    return EVERY_TRACK if track_name(cell) == EVERY_TRACK else known_track(cell, names)
+
+
 def _rows_by_track(codes: Indexes, names: list[str]) -> dict[str, Indexes]:
     """In the order of the names. Rows whose name could not be read are left out."""
     distinct = sorted(set(names))

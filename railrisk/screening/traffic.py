@@ -18,7 +18,7 @@ from bn.rules.substances import TOP_SPEED
 from bn.source import Source
 from railrisk.input_columns import SUBSTANCE, TRACK, input_fields, read_input, read_substances
 from railrisk.screening.cells import SPEED_INPUTS, TRACK_INPUTS
-from railrisk.screening.tracks import EVERY_TRACK, known_track, track_name
+from railrisk.screening.tracks import EVERY_TRACK, known_or_every_track
 
 MAX_WAGONS_PER_YEAR = 1e9
 MAX_FACTOR = 1e6
@@ -72,11 +72,8 @@ def read_traffic(table: Table, tracks: Collection[str], source: Source) -> list[
     if not len(table):
         raise InputError("has no rows; expected a row for each substance", table.place)
 
-    def track_of(cell: object) -> str:
-        return EVERY_TRACK if track_name(cell) == EVERY_TRACK else known_track(cell, tracks)
-
     before = len(table.faults)
-    names = table.each(TRACK.name, track_of, "")
+    names = table.each(TRACK.name, lambda cell: known_or_every_track(cell, tracks), "")
     substances = [source.catalog.substances[i].name for i in read_substances(table, source)]
     if len(table.faults) == before:
         _refuse_doubles(table, list(zip(names, substances, strict=True)))

@@ -22,7 +22,7 @@ from bn.source import Source
 from railrisk.batches import read_batch
 from railrisk.input_columns import SUBSTANCE
 from railrisk.output.files import arrow_stream, written_bytes
-from railrisk.screening.network import read_network
+from railrisk.screening.network import NETWORK_TABLES, read_network
 from railrisk.screening.result import Screening
 from railrisk.screening.tracks import SPEEDS, SWITCHES
 from railrisk.screening.traffic import traffic_schema
@@ -40,7 +40,7 @@ from railrisk.web.replies import (
 )
 from railrisk.web.uploads import Upload, check_tables
 
-BATCH_TABLES, SCREEN_TABLES = ("points",), ("speeds", "switches", "traffic")
+BATCH_TABLES = ("points",)
 _MAX_NOTICES, _MAX_NOTICE_CHARACTERS = 8, 400  # proxies refuse long headers
 
 Job = Callable[[Upload, Source, list[str]], bytes]
@@ -67,7 +67,7 @@ def run(job: Job, upload: Upload, pickled_source: bytes) -> Reply:
         try:
             reply = Reply(job(upload, source, notices), MEDIA_TYPES[upload.format])
         except InputError as error:
-            tables = {frame_name(name): name for name in (*BATCH_TABLES, *SCREEN_TABLES)}
+            tables = {frame_name(name): name for name in (*BATCH_TABLES, *NETWORK_TABLES)}
             return refusal(error, source, tables | {f.name: t for t, f in upload.files.items()})
     headers = {MODEL_HEADER: source.fingerprint}
     if notices:
@@ -113,9 +113,9 @@ def batch(upload: Upload, source: Source, notices: list[str]) -> bytes:
 def screen(upload: Upload, source: Source, _notices: list[str]) -> bytes:
     tables: list[TableSource]
     if upload.json is None:
-        tables = [upload.files[name] for name in SCREEN_TABLES]
+        tables = [upload.files[name] for name in NETWORK_TABLES]
     else:
-        rows = _json_tables(parse_json(upload.json), SCREEN_TABLES)
+        rows = _json_tables(parse_json(upload.json), NETWORK_TABLES)
         tables = [_frame(rows[s.name], s) for s in (SPEEDS, SWITCHES, traffic_schema(source))]
     speeds, switches, traffic = tables
     network = read_network(speeds, switches, traffic, source, upload.decimal, MAX_SCREEN_ROWS)

@@ -12,9 +12,10 @@ from typing import Any
 
 from bn.catalog import Variable
 from bn.source import Source
+from railrisk.screening.network import NETWORK_TABLES
 from railrisk.web import answer_schemas, limits
 from railrisk.web.answer_schemas import TEXT, Json, ref
-from railrisk.web.jobs import BATCH_TABLES, SCREEN_TABLES
+from railrisk.web.jobs import BATCH_TABLES
 from railrisk.web.replies import JSON, MEDIA_TYPES, MODEL_HEADER, NOTICES_HEADER
 from railrisk.web.uploads import DECIMALS, MULTIPART
 
@@ -84,9 +85,9 @@ def openapi(source: Source) -> Json:
                 "screen",
                 f"Events a year on a network of up to {limits.MAX_SCREEN_ROWS:,} result rows",
                 _body(
-                    _tables(SCREEN_TABLES, ref("Table")),
+                    _tables(NETWORK_TABLES, ref("Table")),
                     network,
-                    {MULTIPART: _tables(SCREEN_TABLES, _FILE)},
+                    {MULTIPART: _tables(NETWORK_TABLES, _FILE)},
                 ),
                 _answers(
                     "By default the summary of `railrisk screen --json`. As html, the report; "

@@ -13,7 +13,7 @@ from railrisk.examples import EXAMPLE_FOLDER
 from railrisk.output.files import write_table, written_bytes
 from railrisk.output.xlsx_file import Heading, Page
 from railrisk.provenance import PROVISIONAL, model_lines
-from railrisk.web.jobs import SCREEN_TABLES
+from railrisk.screening.network import NETWORK_TABLES
 from railrisk.web.queries import Query
 from railrisk.web.replies import MEDIA_TYPES, Reply
 
@@ -39,7 +39,7 @@ def files() -> dict[str, Reply]:
     """By the path under which each is served."""
     paths = {f"/page/{path.name}": path for path in _STATIC.iterdir() if path.suffix in _TYPES}
     paths["/"] = paths.pop("/page/index.html")
-    paths |= {f"/page/example/{n}.csv": EXAMPLE_FOLDER / f"{n}.csv" for n in SCREEN_TABLES}
+    paths |= {f"/page/example/{n}.csv": EXAMPLE_FOLDER / f"{n}.csv" for n in NETWORK_TABLES}
     headers = {"Content-Security-Policy": _POLICY, "Cache-Control": "no-cache"}
     return {
         route: Reply(path.read_bytes(), _TYPES[path.suffix], headers=headers)

@@ -11,6 +11,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from bn.errors import DatabaseError, InputError
+from railrisk.screening.network import NETWORK_TABLES
 from railrisk.web import jobs, page
 from railrisk.web.limits import MAX_QUERY_BYTES
 from railrisk.web.openapi import BATCH_FORMATS, SCREEN_FORMATS, openapi
@@ -78,7 +79,7 @@ def create_app(served: Served) -> FastAPI:
 
     @route("/screen", "POST")
     async def screen(request: Request, snapshot: Snapshot) -> Reply:
-        upload = await read_upload(request, jobs.SCREEN_TABLES, SCREEN_FORMATS)
+        upload = await read_upload(request, NETWORK_TABLES, SCREEN_FORMATS)
         return await workers.run(jobs.screen, upload, snapshot, request)
 
     @route("/openapi.json", "GET")
