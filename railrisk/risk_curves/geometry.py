@@ -18,7 +18,7 @@ from scipy.spatial import KDTree
 
 from bn.errors import Faults, InputError, Place
 from bn.probability import Array
-from bn.reading import delimited, xlsx
+from bn.reading import columnar, delimited, xlsx
 from bn.reading.cells import is_blank, shown
 from bn.reading.files import FileContent, TableSource, load_file, read_table
 from bn.reading.header import Field, Schema
@@ -121,7 +121,7 @@ def _geojson(given: Any, place: Place) -> Mapping[str, Any] | None:
         return given
     if not isinstance(given, FileContent):
         return None
-    if xlsx.is_workbook(given.content) or given.content.startswith(b"PAR1"):
+    if xlsx.is_workbook(given.content) or columnar.is_columnar(given.content):
         return None
     text = delimited.decode(given.content, place)
     if not (text.lstrip().startswith("{") or given.name.lower().endswith("json")):

@@ -262,3 +262,9 @@ def test_edited_criteria_change_the_verdict_and_add_a_contour():
 )
 def test_wrong_criteria(change, message):
     assert message in refusal(criteria=pd.read_csv(CRITERIA_1).assign(**change))
+
+
+def test_vertices_in_an_arrow_file(tmp_path):
+    pd.DataFrame({"track": "A", "x": [1000, 4000], "y": 500}).to_feather(tmp_path / "line.arrow")
+    rows = risk(track(), disc(100), geometry=tmp_path / "line.arrow").individual_risk
+    assert (rows.x.min(), rows.x.max()) == (1050, 3950)
